@@ -1,0 +1,79 @@
+import * as fs from "node:fs";
+import { dirname } from "node:path";
+import { messageOf, OmmError } from "../base/errors.js";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "a part of the path is not a folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "the disk is read-only",
+  ENOSPC: "the disk is full",
+};
+
+export function fileError(verb: "read" | "write", path: string, error: unknown): OmmError {
+  const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
+  return new OmmError("BAD_INPUT", `Cannot ${verb} ${path}: ${cause}.`, "Check the path and its permissions.", {
+    cause: error,
+  });
+}
+
+/** Reads a user's file, which may be a pipe or endless, and stops as soon as it passes `limit` bytes. */
+export function readInput(path: string, limit: number): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  let total = 0;
+  try {
+    const file = fs.openSync(path, "r");
+    try {
+      for (let count = -1; count !== 0 && total <= limit; total += count) {
+        const chunk = Buffer.allocUnsafe(65536);
+        count = fs.readSync(file, chunk);
+        chunks.push(chunk.subarray(0, count));
+      }
+    } finally {
+      fs.closeSync(file);
+    }
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+  if (total > limit) {
+    throw new OmmError(
+      "BAD_INPUT",
+      `${path} is larger than the limit of ${limit} bytes.`,
+      "Check that it is the right file.",
+    );
+  }
+  return new Uint8Array(Buffer.concat(chunks));
+}
+
+/** After a crash or a power cut the file holds the old content or the new. A link is followed, and its mode is kept. */
+export function writeAtomically(path: string, content: Uint8Array | string, mode?: number): void {
+  let temporary: string | undefined;
+  try {
+    const existing = fs.statSync(path, { throwIfNoEntry: false });
+    // A device or a pipe must be written to, not replaced.
+    if (existing && !existing.isFile()) {
+      fs.writeFileSync(path, content);
+      return;
+    }
+    const target = existing ? fs.realpathSync(path) : path;
+    temporary = `${target}.${process.pid}.tmp`;
+    fs.writeFileSync(temporary, content, { mode: mode ?? existing?.mode ?? 0o666, flush: true });
+    fs.renameSync(temporary, target);
+    syncFolder(dirname(target));
+  } catch (error) {
+    if (temporary && fs.existsSync(temporary)) fs.rmSync(temporary);
+    throw fileError("write", path, error);
+  }
+}
+
+function syncFolder(path: string): void {
+  if (process.platform === "win32") return; // Windows cannot open a folder.
+  const folder = fs.openSync(path, "r");
+  try {
+    fs.fsyncSync(folder);
+  } finally {
+    fs.closeSync(folder);
+  }
+}

@@ -1,0 +1,13 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** A path inside the installed package, whether this code runs from the sources or from the bundle. */
+export function packagePath(...parts: string[]): string {
+  let folder = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(folder, "tag-layouts"))) {
+    if (dirname(folder) === folder) throw new Error("The package's tag-layouts folder is missing.");
+    folder = dirname(folder);
+  }
+  return join(folder, ...parts);
+}
