@@ -1,0 +1,72 @@
+/** What Windows-1252 has at 0x80 to 0x9F. Some versions of Node decode that code page as Latin-1, so we cannot ask. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/**
+ * Decodes a text file as people save it. The bytes outrank `declared`, the encoding that the file names for itself,
+ * because editors convert a file and leave its declaration alone. Never throws.
+ */
+export function decodeText(
+  bytes: Uint8Array,
+  { declared }: { declared?: string } = {},
+): { text: string; warnings: string[] } {
+  const wide = utf16Order(bytes);
+  if (wide) {
+    const text = decodeStrictly(bytes, wide);
+    if (text !== undefined) return { text, warnings: [] };
+    return { text: new TextDecoder(wide).decode(bytes), warnings: ["The file is UTF-16 with broken characters."] };
+  }
+
+  const body = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+  const codePage = legacyCodePage(declared);
+  // ISO-2022-JP has only seven bits, so it would always pass for UTF-8.
+  const unicode = codePage === "iso-2022-jp" ? undefined : decodeStrictly(body, "utf-8");
+  if (unicode !== undefined) return { text: unicode, warnings: [] };
+  if (codePage === "windows-1252") return { text: decodeWindows1252(body), warnings: [] };
+  const legacy = codePage && decodeStrictly(body, codePage);
+  if (legacy !== undefined) return { text: legacy, warnings: [] };
+
+  const unusable = declared && !/^utf/i.test(declared) ? `cannot be read as ${declared}` : "is not valid UTF-8";
+  return {
+    text: decodeWindows1252(body),
+    warnings: [`The file ${unusable}, so it was read as Windows-1252 (Latin-1). Check its accented letters.`],
+  };
+}
+
+/** Without a mark, UTF-16 shows by the zero bytes of its ASCII characters, which fall on one side. */
+function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  const units = Math.min(bytes.length >> 1, 2048);
+  let little = 0;
+  let big = 0;
+  for (let i = 0; i < 2 * units; i += 2) {
+    if (bytes[i] !== 0 && bytes[i + 1] === 0) little++;
+    if (bytes[i] === 0 && bytes[i + 1] !== 0) big++;
+  }
+  if (Math.abs(little - big) <= units / 8) return undefined;
+  return little > big ? "utf-16le" : "utf-16be";
+}
+
+function legacyCodePage(label: string | undefined): string | undefined {
+  if (!label) return undefined;
+  try {
+    const { encoding } = new TextDecoder(label);
+    return encoding.startsWith("utf-") ? undefined : encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+function decodeStrictly(bytes: Uint8Array, encoding: string): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+function decodeWindows1252(bytes: Uint8Array): string {
+  let text = "";
+  for (let i = 0; i < bytes.length; i += 8192) text += String.fromCharCode(...bytes.subarray(i, i + 8192));
+  return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
+}
