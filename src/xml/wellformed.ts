@@ -1,0 +1,79 @@
+import { XMLValidator } from "fast-xml-parser";
+import { OmmError } from "../base/errors.js";
+import { MAX_DEPTH } from "../model/element.js";
+import { characterFault, FORBIDDEN_CHARACTER } from "./syntax.js";
+
+const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
+/** Comments, CDATA and processing instructions. The group is empty if the file ends inside one. */
+const OPAQUE = /<!--[\s\S]*?(-->|$)|<!\[CDATA\[[\s\S]*?(\]\]>|$)|<\?[\s\S]*?(\?>|$)/g;
+/** A tag with up to 2,000 attributes, or as much of it as is sound. */
+const TAG = /<(?:[^<>"']+|"[^<"]*"|'[^<']*'){0,4001}>?/g;
+
+/** What `&name;` stands for, if XML defines it. */
+export function resolveReference(name: string): string | undefined {
+  if (!/^#(\d+|x[0-9a-fA-F]+)$/.test(name)) return ENTITIES.get(name);
+  const code = Number(`0${name.slice(1)}`);
+  if (code > 0x10ffff) return undefined;
+  const character = String.fromCodePoint(code);
+  return FORBIDDEN_CHARACTER.test(character) ? undefined : character;
+}
+
+/**
+ * Gives the XML without its comments and processing instructions, or throws with the line and column of a fault.
+ * A fragment may have several roots. Lines end in `\n`.
+ */
+export function checkWellFormed(xml: string): string {
+  const refuseAt = (index: number, cause: string, hint?: string): never => {
+    const lines = xml.slice(0, index).split("\n");
+    return refuse(xml, lines.length, (lines.at(-1)?.length ?? 0) + 1, cause, hint);
+  };
+  const fault = characterFault(xml);
+  if (fault) refuseAt(xml.search(FORBIDDEN_CHARACTER), fault, "Remove it. Binary data belongs in a base64 payload.");
+
+  // The library's validator lets the following faults pass, or gives no place for them.
+  const markup = xml.replace(OPAQUE, (section, comment, data, instruction, index) => {
+    if (!(comment || data || instruction)) refuseAt(index, "this section is never closed");
+    return section.replace(/[^\n]/g, " ");
+  });
+  let depth = 0;
+  let end = 0;
+  const checkOutside = (until: number): void => {
+    const stray = depth === 0 ? markup.slice(end, until).search(/\S/) : -1;
+    if (stray >= 0) refuseAt(end + stray, "there is text outside the root element");
+  };
+  for (const { 0: tag, index } of markup.matchAll(TAG)) {
+    if (/^<!DOCTYPE/i.test(tag)) refuseAt(index, "a DOCTYPE is not allowed", "Remove it, and write its entities out.");
+    if (tag.startsWith("<!") || !tag.endsWith(">")) {
+      refuseAt(index, "this tag is not complete", 'Check its quotes and its ">". In text and values, write < as &lt;.');
+    }
+    checkOutside(index);
+    end = index + tag.length;
+    if (tag.startsWith("</")) depth--;
+    else if (!tag.endsWith("/>")) depth++;
+    if (depth < 0) refuseAt(index, "this closing tag has no opening tag");
+    if (depth > MAX_DEPTH) refuseAt(index, `elements nest deeper than the limit of ${MAX_DEPTH} levels`);
+  }
+  checkOutside(markup.length);
+  for (const { 1: name, index } of markup.matchAll(/&(?:([#\w]+);)?/g)) {
+    if (name && resolveReference(name) !== undefined) continue;
+    refuseAt(
+      index,
+      "this & starts no reference that XML allows",
+      "Write & as &amp;, and other characters as they are.",
+    );
+  }
+
+  const opening = "<_>";
+  const result = XMLValidator.validate(`${opening}${markup}</_>`);
+  if (result === true) return xml.replace(OPAQUE, (section, _, data) => (data ? section : ""));
+  const { line, col, msg } = result.err;
+  const unclosed = /^Expected closing tag ('.*?').* closing tag '_'/.exec(msg)?.[1];
+  const cause = unclosed ? `the file ends before ${unclosed} is closed` : msg.replace(/, col \d+|\.$/g, "");
+  refuse(xml, line, line === 1 ? col - opening.length : col, cause);
+}
+
+function refuse(xml: string, line: number, column: number, cause: string, hint = "Correct the XML there."): never {
+  // The validator quotes what it takes for a name, which on this line could be a piece of an owner's password.
+  const safe = xml.split("\n", line).at(-1)?.includes("@@@") ? cause.replace(/'.*'/s, "'…'") : cause;
+  throw new OmmError("BAD_INPUT", `Malformed XML at line ${line}, column ${column}: ${safe}.`, hint);
+}
