@@ -1,0 +1,84 @@
+import { CsvError, type Options, parse } from "csv-parse/sync";
+import { OmmError } from "../../base/errors.js";
+import { decodeText } from "../../base/text.js";
+import { findHeader, HEADER_SEARCH, type InputFile, type Line, Lines, type Table, tableOf } from "./table.js";
+
+const SEPARATORS = [",", ";", "\t", "|"];
+const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*(?=[\r\n])/i;
+const SAMPLE_LENGTH = 256 * 1024;
+
+export function readCsv(file: InputFile, wanted: string[]): Table {
+  const decoded = decodeText(file.bytes);
+  const warnings = decoded.warnings.map((warning) => `${file.name}: ${warning}`);
+  const whole = decoded.text
+    .replace(/\r\n?/g, "\n")
+    // DOS programs end a file with Ctrl-Z.
+    .replace(/\u001a\s*$/, "");
+  const text = whole.replace(SEPARATOR_LINE, "");
+  const delimiter = SEPARATOR_LINE.exec(whole)?.[1] ?? guessSeparator(file.name, text, wanted);
+  return tableOf(parseLeniently(file.name, text, delimiter), wanted, warnings);
+}
+
+/** The separator that shows the most wanted columns, then the widest header, then the fewest lines that overrun it. */
+function guessSeparator(name: string, text: string, wanted: string[]): string {
+  const sample = text.slice(0, SAMPLE_LENGTH);
+  const tries = SEPARATORS.map((delimiter) => {
+    const options = { delimiter, relax_quotes: true, skip_records_with_error: true };
+    const lines = parseLines(name, sample, options).slice(0, 10 * HEADER_SEARCH);
+    const { index, matches, width } = findHeader(lines, wanted);
+    const overruns = lines.slice(index).filter((line) => line.cells.length > width).length;
+    return { delimiter, matches, width, overruns };
+  });
+  tries.sort((a, b) => b.matches - a.matches || b.width - a.width || a.overruns - b.overruns);
+  return tries[0]?.delimiter ?? ",";
+}
+
+/** Stray quotes, as in `5" disc`, are text. But one that opens a cell and swallows the next lines would lose rows. */
+function parseLeniently(name: string, text: string, delimiter: string): Line[] {
+  const unclosed = (line: number) =>
+    new OmmError(
+      "BAD_INPUT",
+      `${name}, line ${line}: a cell opens with a quotation mark that is not properly closed.`,
+      'Close the cell, and write a quotation mark inside it twice: "5"" disc".',
+    );
+  try {
+    return parseLines(name, text, { delimiter });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+  }
+  let lines: Line[];
+  try {
+    lines = parseLines(name, text, { delimiter, relax_quotes: true });
+  } catch (error) {
+    throw error instanceof CsvError ? unclosed(Number(error.nextLine)) : error;
+  }
+  const swallowing = lines.find((line) => line.cells.some((cell) => cell.startsWith('"') && cell.includes("\n")));
+  if (swallowing) throw unclosed(swallowing.number);
+  return lines;
+}
+
+function parseLines(name: string, text: string, options: Options): Line[] {
+  const lines = new Lines(name);
+  let nextLine = 1;
+  try {
+    parse(text, {
+      ...options,
+      record_delimiter: "\n",
+      relax_column_count: true,
+      trim: true,
+      on_record: (cells: string[], { lines: lastLine }) => {
+        // `="007"` is how exports keep a spreadsheet from dropping the zeros.
+        lines.add(
+          nextLine,
+          cells.map((cell) => /^="([^"]*)"$/.exec(cell)?.[1] ?? cell),
+        );
+        nextLine = lastLine + 1;
+        return null;
+      },
+    });
+  } catch (error) {
+    // The parser tells where it gave up, which for an open quote is the end of the file.
+    throw error instanceof CsvError ? Object.assign(error, { nextLine }) : error;
+  }
+  return lines.all;
+}

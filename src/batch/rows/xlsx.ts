@@ -1,0 +1,151 @@
+import { posix } from "node:path";
+import { messageOf, OmmError } from "../../base/errors.js";
+import { printable } from "../../base/printable.js";
+import { columnKey, findHeader, type InputFile, Lines, type Table, tableOf } from "./table.js";
+import { RichText, readFormats, showIsoDate, showNumber, unescapeText } from "./xlsx-cells.js";
+import { openParts, type Parts } from "./xlsx-parts.js";
+
+interface Workbook {
+  parts: Parts;
+  sheets: { name: string; path: string; hidden: boolean }[];
+  strings: string[];
+  formats: (string | undefined)[];
+  from1904: boolean;
+}
+
+const MAX_COLUMNS = 16384;
+
+export async function readXlsx(file: InputFile, wanted: string[], sheet: string | undefined): Promise<Table> {
+  try {
+    return await chooseSheet(file.name, await openWorkbook(file), wanted, sheet);
+  } catch (error) {
+    if (error instanceof OmmError) throw error;
+    throw new OmmError(
+      "BAD_INPUT",
+      `${file.name} cannot be read as an xlsx workbook: ${printable(messageOf(error).replace(/\.$/, ""))}.`,
+      "Open it in a spreadsheet, and save it as xlsx or CSV.",
+      { cause: error },
+    );
+  }
+}
+
+/** The sheet that was named, or else the one visible sheet that has the wanted columns. */
+async function chooseSheet(file: string, book: Workbook, wanted: string[], named: string | undefined): Promise<Table> {
+  const refuse = (cause: string, sheets: { name: string }[]) =>
+    new OmmError(
+      "BAD_INPUT",
+      `${file} ${cause}: ${sheets.map(({ name }) => `"${printable(name)}"`).join(", ")}.`,
+      "Choose one with --sheet NAME.",
+    );
+  const candidates = book.sheets.filter((sheet) =>
+    named ? columnKey(sheet.name) === columnKey(named) : !sheet.hidden,
+  );
+  if (named && candidates.length === 0) throw refuse(`has no sheet "${printable(named)}", only`, book.sheets);
+
+  let best: { name: string; matches: number; table: Table }[] = [];
+  for (const { name, path } of candidates) {
+    const { lines, hidden } = await readSheet(file, book, path);
+    const warnings = hidden > 0 ? [`${file} has ${hidden} hidden or filtered rows. They are part of the job.`] : [];
+    const table = tableOf(lines.all, wanted, warnings);
+    const { matches } = findHeader(lines.all, wanted);
+    const toBeat = best[0]?.matches ?? 0;
+    if (table.rows.length === 0 || matches < toBeat) continue;
+    best = [...(matches > toBeat ? [] : best), { name, matches, table }];
+  }
+  if (best.length > 1 && best[0]?.matches === wanted.length) throw refuse("has several sheets that would do", best);
+  return best[0]?.table ?? tableOf([], wanted, []);
+}
+
+async function relationsOf(parts: Parts, path: string): Promise<{ id: string; type: string; path: string }[]> {
+  const folder = posix.dirname(`/${path}`);
+  const relations: { id: string; type: string; path: string }[] = [];
+  await parts.visit(posix.join(folder, "_rels", `${posix.basename(path)}.rels`).slice(1), {
+    open(name, attribute) {
+      if (name !== "Relationship") return;
+      const path = posix.resolve(folder, attribute("Target") ?? "").slice(1);
+      relations.push({ id: attribute("Id") ?? "", type: posix.basename(attribute("Type") ?? ""), path });
+    },
+  });
+  return relations;
+}
+
+async function openWorkbook(file: InputFile): Promise<Workbook> {
+  const parts = await openParts(file);
+  const main = (await relationsOf(parts, "")).find(({ type }) => type === "officeDocument")?.path ?? "xl/workbook.xml";
+  if (!parts.has(main) || !main.endsWith(".xml"))
+    throw new Error("it is another kind of zip file, such as ods or xlsb");
+  const relations = await relationsOf(parts, main);
+  const pathOf = (type: string) => relations.find((relation) => relation.type === type)?.path ?? `xl/${type}.xml`;
+  const formats = await readFormats(parts, pathOf("styles"));
+  const book: Workbook = { parts, sheets: [], strings: [], formats, from1904: false };
+
+  await parts.visit(main, {
+    open(name, attribute) {
+      if (name === "workbookPr") book.from1904 ||= /^(1|true)$/.test(attribute("date1904") ?? "");
+      const path = name === "sheet" && relations.find(({ id }) => id === attribute("id"))?.path;
+      const hidden = /hidden/i.test(attribute("state") ?? "");
+      if (path) book.sheets.push({ name: attribute("name") ?? "", path, hidden });
+    },
+  });
+  const rich = new RichText();
+  await parts.visit(pathOf("sharedStrings"), {
+    open: (name) => rich.open(name),
+    close: (name, text) => (name === "si" ? book.strings.push(rich.take()) : rich.close(name, text)),
+  });
+  return book;
+}
+
+async function readSheet(file: string, book: Workbook, path: string): Promise<{ lines: Lines; hidden: number }> {
+  const lines = new Lines(file);
+  const rich = new RichText();
+  let hidden = 0;
+  let row = { number: 0, hidden: false, cells: [] as string[] };
+  let cell: Cell = { column: 0, type: "n", style: 0 };
+  await book.parts.visit(path, {
+    open(name, attribute) {
+      if (name === "row") {
+        const number = Number(attribute("r")) || row.number + 1;
+        row = { number, hidden: /^(1|true)$/.test(attribute("hidden") ?? ""), cells: [] };
+      } else if (name === "c") {
+        const column = columnOf(attribute("r")) ?? row.cells.length;
+        if (column >= MAX_COLUMNS) throw new Error(`row ${row.number} has a cell beyond the last column`);
+        cell = { column, type: attribute("t") ?? "n", style: Number(attribute("s") ?? 0) };
+      } else rich.open(name);
+    },
+    close(name, text) {
+      if (name === "v") cell.value = text;
+      else if (name === "f") cell.formula = true;
+      else if (name === "c") row.cells[cell.column] = show(book, cell, rich.take());
+      else if (name === "row") {
+        lines.add(row.number, row.cells);
+        if (row.hidden && lines.all.at(-1)?.number === row.number) hidden++;
+      } else rich.close(name, text);
+    },
+  });
+  return { lines, hidden };
+}
+
+interface Cell {
+  column: number;
+  type: string;
+  style: number;
+  value?: string;
+  formula?: boolean;
+}
+
+function show(book: Workbook, { type, style, value, formula }: Cell, inline: string): string {
+  if (type === "inlineStr") return inline;
+  if (type === "str" && value !== undefined) return unescapeText(value);
+  // Programs that write workbooks do not compute formulas. The checks refuse this text.
+  if (!value) return formula ? "#CALC!" : "";
+  if (type === "s") return book.strings[Number(value)] ?? "#REF!";
+  if (type === "b") return value === "0" ? "FALSE" : "TRUE";
+  if (type === "d") return showIsoDate(value, book.formats[style]);
+  return type === "n" ? showNumber(Number(value), book.formats[style], book.from1904) : value;
+}
+
+/** "B7" is in column 1. */
+function columnOf(reference: string | undefined): number | undefined {
+  const letters = /^[A-Z]+/.exec(reference ?? "")?.[0];
+  return letters ? [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1 : undefined;
+}
