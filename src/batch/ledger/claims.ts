@@ -1,0 +1,178 @@
+import { type Kysely, type RawBuilder, sql } from "kysely";
+import { OmmError } from "../../base/errors.js";
+import { OPEN, type Tables, UNFINISHED, UNHELD } from "./schema.js";
+import { reap, thisStation } from "./stations.js";
+import { type Progress, progressOf } from "./status.js";
+import type { Store } from "./store.js";
+
+/** A lease decides only how soon a dead station's row comes free. Safety rests on the tap that each change names. */
+export const LEASE_MS = 10_000;
+
+export interface Request {
+  tap: string;
+  uid: string;
+  stamp: string;
+  /** Only a blank tag gets a new row. */
+  blank: boolean;
+}
+
+export type Claim =
+  /** The tap holds the row. `resumed`: the row was doubtful already, and the tag may carry it. */
+  | { kind: "held"; row: number; stamp: string; resumed: boolean }
+  | { kind: "written" | "voided"; row: number; primaryID: string | null }
+  /** Another tap holds this UID, or the last rows. */
+  | { kind: "busy" }
+  | { kind: "not-blank" | "no-row" };
+
+export type TapRecord = Omit<Tables["omm_taps"], "job" | "at" | "station">;
+
+/**
+ * A station's hold on rows. Each call is atomic, and is safe to repeat with the same `tap`: when an answer is lost,
+ * nobody knows whether the change was made.
+ */
+export class Claims {
+  readonly #store: Store;
+  readonly #job: string;
+  readonly #rowCount: number;
+  readonly #station: string;
+  readonly #leaseEnd: RawBuilder<number>;
+
+  constructor(store: Store, job: string, rowCount: number, leaseMs = LEASE_MS, station = thisStation()) {
+    this.#store = store;
+    this.#job = job;
+    this.#rowCount = rowCount;
+    this.#station = station;
+    this.#leaseEnd = sql`${store.now} + ${sql.lit(leaseMs)}`;
+  }
+
+  async claim(request: Request): Promise<Claim> {
+    for (;;) {
+      const known = await this.#lookUp(request.uid);
+      if (known?.state === "written" || known?.state === "voided") {
+        return { kind: known.state, row: known.row_no, primaryID: known.primary_id };
+      }
+      if (known?.state === "doubtful" || (known && request.blank)) return this.#takeOver(request);
+      if (!request.blank) return { kind: "not-blank" };
+      const row = (await this.#reuseRow(request)) ?? (await this.#nextRow(request));
+      if (row) return { kind: "held", row, stamp: request.stamp, resumed: false };
+      const { open, claimed } = await this.progress();
+      if (open === 0) return { kind: claimed > 0 ? "busy" : "no-row" };
+    }
+  }
+
+  async renew(tap: string): Promise<void> {
+    await this.#held(tap).set({ lease: this.#leaseEnd }).execute();
+  }
+
+  /** Must come before the committing write, which may follow only if this says true. False: the row was lost. */
+  async markDoubtful(tap: string, primaryID: string): Promise<boolean> {
+    const change = { state: "doubtful", primary_id: primaryID, lease: this.#leaseEnd } as const;
+    return (await this.#held(tap).set(change).returning("row_no").execute()).length > 0;
+  }
+
+  /** False if the label was voided meanwhile, or another tap finished it. Nothing is recorded then. */
+  markWritten(record: TapRecord): Promise<boolean> {
+    return this.#store.db.transaction().execute(async (db) => {
+      const changed = await this.#labels(db)
+        .set({ state: "written", tap: record.tap, lease: 0 })
+        .where("uid", "=", record.uid)
+        .where(sql<boolean>`(state = 'doubtful' or (state = 'written' and tap = ${record.tap}))`)
+        .returning("row_no")
+        .execute();
+      if (changed.length > 0) await this.#log(db, record);
+      return changed.length > 0;
+    });
+  }
+
+  /** Ends a tap that wrote no label. A doubtful row stays with its tag, unless the tag is `surelyBlank`. */
+  release(record: TapRecord, surelyBlank: boolean): Promise<void> {
+    return this.#store.db.transaction().execute(async (db) => {
+      await this.#held(record.tap, db)
+        .set(OPEN)
+        .$if(!surelyBlank, (query) => query.where("state", "=", "claimed"))
+        .execute();
+      await this.#held(record.tap, db).set(UNHELD).execute();
+      await this.#log(db, record);
+    });
+  }
+
+  reap(): Promise<void> {
+    return reap(this.#store, this.#job);
+  }
+
+  progress(): Promise<Progress> {
+    return progressOf(this.#store, this.#job, this.#rowCount);
+  }
+
+  /** One query, so that a void cannot slip between the two tables. */
+  async #lookUp(uid: string): Promise<{ state: string; row_no: number; primary_id: string | null } | undefined> {
+    const mine = sql`where job = ${this.#job} and uid = ${uid}`;
+    const { rows } = await sql<{ state: string; row_no: number; primary_id: string | null }>`
+      select 'voided' as state, row_no, primary_id from omm_voids ${mine}
+      union all select state, row_no, primary_id from omm_labels ${mine}`.execute(this.#store.db);
+    return rows[0];
+  }
+
+  /** A doubtful row keeps its stamp, since the tag has it. */
+  async #takeOver({ tap, uid, stamp }: Request): Promise<Claim> {
+    const label = await this.#labels()
+      .set({ ...this.#holder(tap), stamp: sql`case when state = 'doubtful' then stamp else ${stamp} end` })
+      .where("uid", "=", uid)
+      .where(sql<boolean>`state in ('claimed', 'doubtful') and (tap = ${tap} or lease < ${this.#store.now})`)
+      .returning(["row_no", "state", "stamp"])
+      .executeTakeFirst();
+    if (!label) return { kind: "busy" };
+    return { kind: "held", row: label.row_no, stamp: label.stamp ?? stamp, resumed: label.state === "doubtful" };
+  }
+
+  /** The first row that was given back, or whose station has gone silent. */
+  async #reuseRow({ tap, uid, stamp }: Request): Promise<number | undefined> {
+    const free = sql<boolean>`state in ('open', 'claimed') and lease < ${this.#store.now}`;
+    const first = sql<number>`(select row_no from omm_labels where job = ${this.#job} and ${UNFINISHED} and ${free}
+      and row_no <= ${this.#rowCount} order by row_no limit 1)`;
+    const query = this.#labels()
+      .set({ ...this.#holder(tap), state: "claimed", uid, stamp })
+      .where("row_no", "=", first)
+      // PostgreSQL tests this again after it has waited for another station's change to the row.
+      .where(free)
+      .returning("row_no");
+    try {
+      return (await query.executeTakeFirst())?.row_no;
+    } catch (error) {
+      // The UID is unique, and another tap has just used it.
+      if (error instanceof OmmError || !(await this.#lookUp(uid))) throw error;
+      return undefined;
+    }
+  }
+
+  /** Of two stations that reach for the same row or UID, the keys let one through. */
+  async #nextRow({ tap, uid, stamp }: Request): Promise<number | undefined> {
+    const query = sql<{ row_no: number }>`
+      insert into omm_labels (job, row_no, state, uid, stamp, tap, station, lease)
+      select id, last_row + 1, 'claimed', ${uid}, ${stamp}, ${tap}, ${this.#station}, ${this.#leaseEnd}
+      from omm_jobs, (select coalesce(max(row_no), 0) as last_row from omm_labels where job = ${this.#job}) as issued
+      where id = ${this.#job} and last_row < ${this.#rowCount}
+      on conflict do nothing returning row_no`;
+    return (await query.execute(this.#store.db)).rows[0]?.row_no;
+  }
+
+  #holder(tap: string) {
+    return { tap, station: this.#station, lease: this.#leaseEnd };
+  }
+
+  #labels(db = this.#store.db) {
+    return db.updateTable("omm_labels").where("job", "=", this.#job);
+  }
+
+  #held(tap: string, db?: Kysely<Tables>) {
+    return this.#labels(db).where(UNFINISHED).where("tap", "=", tap);
+  }
+
+  async #log(db: Kysely<Tables>, record: TapRecord): Promise<void> {
+    await db
+      .insertInto("omm_taps")
+      .values({ ...record, job: this.#job, at: new Date().toISOString(), station: this.#station })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+}

@@ -1,0 +1,102 @@
+import { createHash, randomUUID } from "node:crypto";
+import { OmmError } from "../../base/errors.js";
+import type { Tables } from "./schema.js";
+import type { Store } from "./store.js";
+
+const DIGEST_LENGTH = 16;
+
+/** What must stay the same while a job runs. It is taken from the content, so saving a file again changes nothing. */
+export interface Fingerprint {
+  template: string;
+  /** A digest for each row, end to end. */
+  rows: string;
+}
+
+export type StoredJob = Tables["omm_jobs"];
+
+/** Ledgers store these, so the way to make one is fixed. */
+export function digest(value: unknown): string {
+  const sorted = (_: string, part: unknown) =>
+    part && typeof part === "object" && !Array.isArray(part)
+      ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : part;
+  return createHash("sha256").update(JSON.stringify(value, sorted)).digest("hex").slice(0, DIGEST_LENGTH);
+}
+
+export function findJob({ db, jobName }: Store): Promise<StoredJob | undefined> {
+  return db.selectFrom("omm_jobs").selectAll().where("name", "=", jobName).executeTakeFirst();
+}
+
+/** Makes the job, or joins the one that is there. Returns its ID. A job that no tag has touched may still change. */
+export async function joinJob(store: Store, fingerprint: Fingerprint, lock: boolean): Promise<string> {
+  const { db } = store;
+  const content = {
+    locking: Number(lock),
+    row_count: fingerprint.rows.length / DIGEST_LENGTH,
+    template_digest: fingerprint.template,
+    row_digests: fingerprint.rows,
+  };
+  // Each step holds only if no other station came between. If one did, look again.
+  for (;;) {
+    const job = await findJob(store);
+    if (!job) {
+      const made = { id: randomUUID(), name: store.jobName, created_at: new Date().toISOString(), ...content };
+      await db
+        .insertInto("omm_jobs")
+        .values(made)
+        .onConflict((conflict) => conflict.doNothing())
+        .execute();
+      continue;
+    }
+    const change = changeOf(store, job, fingerprint) ?? (job.locking && !lock ? droppedLock(store) : undefined);
+    if (change) {
+      if (!(await dropUntouched(store, job.id))) throw change;
+    } else if (job.row_count === content.row_count && job.locking === content.locking) {
+      return job.id;
+    } else {
+      const unchanged = { id: job.id, row_count: job.row_count, locking: job.locking };
+      await db
+        .updateTable("omm_jobs")
+        .set(content)
+        .where((where) => where.and(unchanged))
+        .execute();
+    }
+  }
+}
+
+/** The error to give if these are not the job's template and rows. More rows at the end are no change. */
+export function changeOf(store: Store, job: StoredJob, { template, rows }: Fingerprint): OmmError | undefined {
+  const changed = (what: string, cure: string) =>
+    new OmmError(
+      "BAD_INPUT",
+      `${what} since the job in ${store.name} was started.`,
+      `${cure} For another job, name another ledger with --ledger, or add ?job=NAME to a postgres:// URL.`,
+    );
+  if (template !== job.template_digest) return changed("The template has changed", "Put it back as it was.");
+  if (rows.startsWith(job.row_digests)) return undefined;
+  const cure = "Put the rows (or --start and --count) back as they were. More rows at the end are fine.";
+  let same = 0;
+  while (same < rows.length && rows[same] === job.row_digests[same]) same++;
+  const row = Math.floor(same / DIGEST_LENGTH) + 1;
+  return same === rows.length
+    ? changed(`The rows have changed: ${job.row_count} have become ${row - 1}`, cure)
+    : changed(`The rows have changed, first at row ${row},`, cure);
+}
+
+function droppedLock({ name }: Store): OmmError {
+  return new OmmError("BAD_USAGE", `The job in ${name} locks its labels, and this run would not.`, "Add --lock.");
+}
+
+async function dropUntouched({ db }: Store, job: string): Promise<boolean> {
+  try {
+    await db.transaction().execute(async (transaction) => {
+      await transaction.deleteFrom("omm_labels").where("job", "=", job).where("state", "=", "open").execute();
+      await transaction.deleteFrom("omm_jobs").where("id", "=", job).execute();
+    });
+    return true;
+  } catch (error) {
+    if (error instanceof OmmError) throw error;
+    // A foreign key refused: a label or a void names the job. That also covers a claim made at this moment.
+    return false;
+  }
+}

@@ -1,0 +1,80 @@
+import { Kysely, PostgresDialect, type PostgresPoolClient, sql } from "kysely";
+import pg from "pg";
+import { messageOf, OmmError } from "../../base/errors.js";
+import { printable } from "../../base/printable.js";
+import type { Store } from "./store.js";
+
+const PATIENCE_MS = 10_000;
+/** "OMM" in ASCII. */
+const SCHEMA_LOCK = 0x4f4d4d;
+// A commit must be on disk before its answer comes, and a station that dies must not leave rows locked.
+const SESSION = `select set_config('idle_in_transaction_session_timeout', '${PATIENCE_MS}', false),
+  set_config('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'), false)`;
+
+export function openPostgres(location: string): Store {
+  const url = URL.canParse(location) ? new URL(location) : undefined;
+  // With a bare slash in a password, parts of that password would pass for the port and the path.
+  if (!url || `${url.pathname}${url.hash}`.includes("@") || /:[^/]*\?[^=]*@/.test(location)) {
+    throw new OmmError(
+      "BAD_USAGE",
+      "The ledger's URL is malformed.",
+      "Write postgres://USER@HOST:PORT/DATABASE, and give the password in PGPASSWORD or percent-encoded.",
+    );
+  }
+  const jobName = url.searchParams.get("job") ?? "";
+  const name = printable(`postgres://${url.host}${url.pathname}${jobName && `?job=${jobName}`}`);
+  const lost = (error: unknown) => {
+    const cause = messageOf(error instanceof AggregateError ? error.errors[0] : error);
+    return new OmmError(
+      "NO_LEDGER",
+      `The ledger ${name} cannot be used: ${printable(cause)}.`,
+      "Check the network, that PostgreSQL is running, and the URL's user, password and database.",
+    );
+  };
+
+  const pool = new pg.Pool({
+    connectionString: location.trim(),
+    application_name: "omm-nfc",
+    connectionTimeoutMillis: PATIENCE_MS,
+    query_timeout: PATIENCE_MS,
+    idleTimeoutMillis: 0,
+    keepAlive: true,
+    max: 4,
+  });
+  // A connection that breaks while idle is dropped, and one that breaks at work fails its query.
+  pool.on("error", () => {});
+  pool.on("connect", (client) => client.on("error", () => {}));
+  const prepared = new WeakSet<pg.PoolClient>();
+
+  const connect = async (): Promise<PostgresPoolClient> => {
+    let client: pg.PoolClient;
+    try {
+      client = await pool.connect();
+    } catch (error) {
+      throw lost(error);
+    }
+    let broken: OmmError | undefined;
+    const query = async (text: string, values: unknown[]) => {
+      if (broken) throw broken;
+      try {
+        if (!prepared.has(client)) await client.query(SESSION);
+        prepared.add(client);
+        return await client.query(text, values);
+      } catch (error) {
+        // Class 23 is a constraint, which is the caller's business.
+        if (error instanceof pg.DatabaseError && error.code?.startsWith("23")) throw error;
+        broken = lost(error);
+        throw broken;
+      }
+    };
+    return { query, release: () => client.release(broken) } as unknown as PostgresPoolClient;
+  };
+
+  return {
+    db: new Kysely({ dialect: new PostgresDialect({ pool: { connect, end: () => pool.end() } }) }),
+    name,
+    jobName,
+    now: sql`(extract(epoch from clock_timestamp())::float8 * 1000)`,
+    lockSchema: sql`select pg_advisory_xact_lock(${sql.lit(SCHEMA_LOCK)})`,
+  };
+}

@@ -1,0 +1,81 @@
+import { closeSync, existsSync, openSync } from "node:fs";
+import { resolve } from "node:path";
+import { Kysely, SqliteDialect, type SqliteStatement, sql } from "kysely";
+import Database from "libsql";
+import { messageOf, OmmError } from "../../base/errors.js";
+import { fileError } from "../../host/files.js";
+import type { Store } from "./store.js";
+
+// The last two make a commit outlast a power cut.
+const PRAGMAS = [
+  "busy_timeout = 5000",
+  "journal_mode = wal",
+  "foreign_keys = on",
+  "synchronous = full",
+  "fullfsync = on",
+];
+
+export function openSqlite(path: string, create: boolean): Store {
+  if (!create && !existsSync(path)) {
+    throw new OmmError(
+      "BAD_INPUT",
+      `There is no ledger ${path}.`,
+      "Start the job first, or name its ledger with --ledger.",
+    );
+  }
+  try {
+    // SQLite would not say why it cannot make the file. Never open one that exists: closing it drops this process's locks.
+    if (!existsSync(path)) closeSync(openSync(path, "a"));
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+  const guarded = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw ledgerError(path, error);
+    }
+  };
+  const database = guarded(() => new Database(resolve(path)));
+  for (const pragma of PRAGMAS) guarded(() => database.exec(`pragma ${pragma}`));
+
+  const statements = new Map<string, SqliteStatement>();
+  const prepare = (text: string): SqliteStatement => {
+    // A transaction that reads first and then writes would fail at once where another process writes, and not wait.
+    const statement = database.prepare(text === "begin" ? "begin immediate" : text);
+    return {
+      reader: statement.reader,
+      all: (values) => guarded(() => statement.all(values)),
+      run: (values) => guarded(() => statement.run(values)),
+      iterate: (values) => statement.iterate(values),
+    };
+  };
+  const cached = (text: string): SqliteStatement => {
+    const statement = statements.get(text) ?? guarded(() => prepare(text));
+    statements.set(text, statement);
+    return statement;
+  };
+  const close = () => {
+    // libsql lets go of the file only when its statements are collected, and the one file should hold everything now.
+    try {
+      database.exec("pragma busy_timeout = 0; pragma wal_checkpoint(truncate)");
+    } catch {
+      // The log stays, and the next opening reads it.
+    }
+    database.close();
+  };
+  const db: Store["db"] = new Kysely({ dialect: new SqliteDialect({ database: { prepare: cached, close } }) });
+  return { db, name: path, jobName: "", now: sql`(unixepoch('subsec') * 1000)` };
+}
+
+function ledgerError(path: string, error: unknown): unknown {
+  const cause = messageOf(error);
+  const code = (error as { code?: string }).code ?? "";
+  if (code.startsWith("SQLITE_CONSTRAINT")) return error;
+  if (/not a database|malformed/.test(cause)) {
+    const hint = "Check the path. If the file is damaged, put back a copy: starting afresh would issue rows twice.";
+    return new OmmError("BAD_INPUT", `${path} is not a ledger, or is damaged: ${cause}.`, hint, { cause: error });
+  }
+  const hint = "Check that it is a writable file on a local disk with room, and that no other program holds it.";
+  return new OmmError("NO_LEDGER", `The ledger ${path} cannot be used: ${cause}.`, hint, { cause: error });
+}

@@ -1,0 +1,30 @@
+import { randomUUID } from "node:crypto";
+import { inspect } from "node:util";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { digest, joinJob } from "../../src/batch/ledger/jobs.js";
+import { jobStatus } from "../../src/batch/ledger/status.js";
+import { withStore } from "../../src/batch/ledger/store.js";
+import { PASSWORD, type Postgres, startPostgres } from "../support/postgres.js";
+import { ledgerContract } from "./ledger-contract.js";
+
+let postgres: Postgres;
+beforeAll(async () => {
+  postgres = await startPostgres();
+});
+afterAll(() => postgres?.close());
+
+test("stations that start together on an empty database join one job", async () => {
+  const join = () =>
+    withStore(postgres.url, true, (store) => joinJob(store, { template: "t", rows: digest(1) }, false));
+  expect(new Set(await Promise.all(Array.from({ length: 6 }, join))).size).toBe(1);
+});
+
+describe("PostgreSQL", () => ledgerContract(() => `${postgres.url}?job=${randomUUID()}`));
+
+test("no error holds a password", async () => {
+  for (const url of [postgres.url.replace(PASSWORD, `${PASSWORD}-wrong`), `${postgres.url}-missing`]) {
+    const error = await jobStatus(url).catch((thrown) => thrown);
+    expect(error.code).toBe("NO_LEDGER");
+    expect(inspect(error)).not.toContain(PASSWORD);
+  }
+});

@@ -1,0 +1,36 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { jobStatus } from "../../src/batch/ledger/status.js";
+import { withStore } from "../../src/batch/ledger/store.js";
+import { ledgerContract } from "./ledger-contract.js";
+import { scratch } from "./scratch.js";
+
+describe("SQLite", () => ledgerContract(() => scratch("ledger.sqlite")));
+
+test("asking for a status makes no ledger", async () => {
+  const path = scratch("none.sqlite");
+  await expect(jobStatus(path)).rejects.toThrow("There is no ledger");
+  expect(existsSync(path)).toBe(false);
+});
+
+test("a file that is no ledger is refused and left alone", async () => {
+  const path = scratch("rows.csv");
+  const content = "serial\n1\n".repeat(200);
+  writeFileSync(path, content);
+  await expect(jobStatus(path)).rejects.toMatchObject({ code: "BAD_INPUT" });
+  expect(readFileSync(path, "utf8")).toBe(content);
+});
+
+test.each([
+  ["mysql://line:s3cret@127.0.0.1/db", "cannot be a mysql:// URL"],
+  ["host=127.0.0.1 password=s3cret", "connection string"],
+  ["postgres:/line:s3cret@127.0.0.1/db", "malformed"],
+  ["postgres://line:s3cret#@127.0.0.1/db", "malformed"],
+  ["postgres://line:12/s3cret@127.0.0.1/db", "malformed"],
+  [":memory:", "cannot be in memory"],
+  ["/no/such/folder/ledger.sqlite", "no such file or folder"],
+])("the location %s is refused, without its password", async (location, cause) => {
+  const error = await withStore(location, true, async () => {}).catch((thrown) => thrown);
+  expect(error.message).toContain(cause);
+  expect(error.message).not.toContain("s3cret");
+});
