@@ -8,6 +8,9 @@ export interface Sgtin {
   filter: number;
 }
 
+/** How an identifier says that it is an SGTIN-96. */
+export const SGTIN_TYPE = /^sgtin-?96$/i;
+
 const SGTIN_96_HEADER = 0x30n;
 const SERIAL_BITS = 38n;
 /** The company prefix and the item reference share 44 bits and 13 digits. */

@@ -1,14 +1,81 @@
+import { isEncrypted } from "./blocks.js";
+import type { XmlElement } from "./element.js";
+import { allNamed, firstNamed } from "./nodes.js";
+import type { Block, Memory } from "./schema.js";
+
 /** The draft report's way of writing the standard blocks, and that of libOMM and the Object Memory Server. */
 export type Dialect = "draft" | "later";
 
-export const ID_BLOCK: Record<Dialect, string> = {
-  draft: "http://www.w3.org/2005/Incubator/omm/ns/idBlock",
-  later: "urn:omm:block:indentifications", // libOMM spells it so.
+/** Where a standard block of one dialect keeps its entries. */
+interface Shape {
+  namespace: string;
+  /** The element in the payload that holds the entries, unless the payload does so itself. */
+  wrapper?: string;
+  entry: string;
+  /** Tells an entry from another use of the same element. */
+  requiredAttribute?: string;
+}
+
+export interface Kind extends Record<Dialect, Shape> {
+  title: string;
+}
+
+export const IDENTIFIERS: Kind = {
+  title: "Identifiers",
+  draft: { namespace: "http://www.w3.org/2005/Incubator/omm/ns/idBlock", entry: "omm:id" },
+  // libOMM spells the namespace so.
+  later: { namespace: "urn:omm:block:indentifications", wrapper: "omm:identification", entry: "omm:identifier" },
 };
 
-export const STRUCTURE_BLOCK: Record<Dialect, string> = {
-  draft: "http://www.w3.org/2005/Incubator/omm/ns/structureBlock",
-  later: "urn:omm:block:structure",
+export const STRUCTURE: Kind = {
+  title: "Structure",
+  draft: {
+    namespace: "http://www.w3.org/2005/Incubator/omm/ns/structureBlock",
+    entry: "omm:id",
+    requiredAttribute: "omm:relation",
+  },
+  later: { namespace: "urn:omm:block:structure", wrapper: "omm:structure", entry: "omm:structureInformation" },
 };
+
+const LOG_SHAPE: Shape = { namespace: "urn:omm:block:eventLog", wrapper: "omm:log", entry: "omm:event" };
+export const EVENT_LOG: Kind = { title: "Event log", draft: LOG_SHAPE, later: LOG_SHAPE };
 
 export const KEY_VALUE_SCHEMA = "http://www.w3.org/2005/Incubator/omm/elements/1.0/attributeList.xsd";
+
+export interface StandardBlock {
+  block: Block;
+  dialect: Dialect;
+  entries: XmlElement[];
+}
+
+/** The blocks that can be read as this kind, without those that another block supersedes or removes. */
+export function standardBlocks({ blocks }: Pick<Memory, "blocks">, kind: Kind): StandardBlock[] {
+  const replaced = new Set(
+    blocks
+      .filter(({ previousBlock }) => /^(supersedes|removes)$/.test(previousBlock?.type ?? ""))
+      .map(({ previousBlock }) => previousBlock?.value),
+  );
+  return blocks.flatMap((block) => (replaced.has(block.id) || isEncrypted(block) ? [] : (read(block, kind) ?? [])));
+}
+
+function read(block: Block, kind: Kind): StandardBlock | undefined {
+  const dialect = block.namespace === kind.later.namespace ? "later" : "draft";
+  const { namespace, wrapper, entry, requiredAttribute } = kind[dialect];
+  const nodes = block.payload?.xml;
+  // The draft gives a log no namespace of its own.
+  if (block.namespace !== namespace && !(kind === EVENT_LOG && firstNamed(nodes, "omm:log"))) return undefined;
+  const wrappers = wrapper ? allNamed(nodes, wrapper) : [];
+  const entries = allNamed(wrapper ? wrappers.flatMap(({ children = [] }) => children) : nodes, entry).filter(
+    ({ attributes }) => !requiredAttribute || attributes?.[requiredAttribute] !== undefined,
+  );
+  const isEmpty = !block.link && (!block.payload || block.payload.text?.trim() === "");
+  return isEmpty || entries.length > 0 || wrappers.length > 0 ? { block, dialect, entries } : undefined;
+}
+
+/** The dialect for new blocks: the later one only where the standard blocks so far are all in it. */
+export function dialectOf({ blocks }: Memory): Dialect {
+  const uses = (dialect: Dialect): boolean =>
+    blocks.some(({ namespace }) => [IDENTIFIERS, STRUCTURE].some((kind) => kind[dialect].namespace === namespace));
+  const hasKeyValues = blocks.some(({ format }) => format?.schema === KEY_VALUE_SCHEMA);
+  return (uses("later") || hasKeyValues) && !uses("draft") ? "later" : "draft";
+}

@@ -2,7 +2,7 @@
 // are left out again when we read it, so that nothing invented becomes part of the memory.
 import type { XmlElement, XmlNode } from "../model/element.js";
 import { childText, element, firstNamed, isElement } from "../model/nodes.js";
-import { ID_BLOCK, KEY_VALUE_SCHEMA, STRUCTURE_BLOCK } from "../model/standard-blocks.js";
+import { IDENTIFIERS, KEY_VALUE_SCHEMA, STRUCTURE } from "../model/standard-blocks.js";
 
 const MARK = "omm-nfc-stand-in";
 const ROLES = new Map([
@@ -32,8 +32,8 @@ export function withStandIns(block: XmlElement): XmlElement {
   const namespace = childText(block, "omm:namespace");
   const format = firstNamed(children, "omm:format");
   const needsPayload =
-    namespace === ID_BLOCK.later ||
-    namespace === STRUCTURE_BLOCK.later ||
+    namespace === IDENTIFIERS.later.namespace ||
+    namespace === STRUCTURE.later.namespace ||
     format?.attributes?.["omm:schema"] === KEY_VALUE_SCHEMA;
   if (!firstNamed(children, "omm:creation")) children.push(standIn("omm:creation"));
   if (!namespace && !format) children.push(standIn("omm:format", {}, "application/octet-stream"));

@@ -1,0 +1,119 @@
+// What the standard blocks say, in either dialect. `block` is the ID of the block that says it.
+import { OmmError } from "../base/errors.js";
+import type { XmlElement } from "./element.js";
+import { decodeSgtin96, SGTIN_TYPE, type Sgtin } from "./gs1.js";
+import { allNamed, childText, defined, firstNamed, textOf } from "./nodes.js";
+import type { Memory } from "./schema.js";
+import { EVENT_LOG, IDENTIFIERS, KEY_VALUE_SCHEMA, type Kind, STRUCTURE, standardBlocks } from "./standard-blocks.js";
+import { instantOf } from "./time.js";
+
+type Blocks = Pick<Memory, "blocks">;
+
+export interface Identifier {
+  block: string;
+  type: string;
+  value: string;
+  /** For a valid SGTIN-96. */
+  sgtin?: Sgtin;
+}
+
+/** One stay of a part in this object, or of this object in a whole. */
+export interface Part {
+  block: string;
+  relation: string;
+  /** The other object's primary ID. */
+  id: string;
+  since?: string;
+  until?: string;
+  present: boolean;
+}
+
+export interface LogEvent {
+  block: string;
+  id?: string;
+  action: string;
+  status?: string;
+  time?: string;
+  endTime?: string;
+}
+
+export interface KeyValue {
+  block: string;
+  key: string;
+  value: string;
+}
+
+function view<T>(memory: Blocks, kind: Kind, read: (entry: XmlElement) => T): (T & { block: string })[] {
+  return standardBlocks(memory, kind).flatMap(({ block, entries }) =>
+    entries.map((entry) => defined({ block: block.id, ...read(entry) })),
+  );
+}
+
+export function readIdentifier({ attributes, children }: XmlElement): Omit<Identifier, "block"> {
+  const type = attributes?.["omm:type"] ?? "";
+  const value = textOf(children).trim();
+  return { type, value, sgtin: (SGTIN_TYPE.test(type) && decodeSgtin96(value)) || undefined };
+}
+
+export function identifiers(memory: Blocks): Identifier[] {
+  return view(memory, IDENTIFIERS, readIdentifier);
+}
+
+export function readPart(entry: XmlElement): Omit<Part, "block"> {
+  const { attributes = {}, children } = entry;
+  const span = firstNamed(children, "omm:timeSpan");
+  const relation = firstNamed(children, "omm:relation");
+  const until = attributes["omm:end"] || childText(span, "omm:end") || undefined;
+  return {
+    relation: attributes["omm:relation"] ?? relation?.attributes?.["omm:relationType"] ?? "",
+    id: textOf((relation ?? entry).children).trim(),
+    since: attributes["omm:begin"] ?? childText(span, "omm:begin") ?? childText(entry, "omm:date"),
+    until,
+    present: until === undefined,
+  };
+}
+
+export function parts(memory: Blocks): Part[] {
+  return view(memory, STRUCTURE, readPart);
+}
+
+/** In the order in which they were recorded. */
+export function events(memory: Blocks): LogEvent[] {
+  return view(memory, EVENT_LOG, (entry) => ({
+    id: entry.attributes?.["omm:id"],
+    action: childText(entry, "omm:action") ?? "",
+    status: childText(entry, "omm:status"),
+    time: childText(entry, "omm:time"),
+    endTime: childText(entry, "omm:endTime"),
+  }));
+}
+
+export function keyValues({ blocks }: Blocks): KeyValue[] {
+  return blocks
+    .filter(({ format }) => format?.schema === KEY_VALUE_SCHEMA)
+    .flatMap(({ id, payload }) =>
+      allNamed(firstNamed(payload?.xml, "omm:attributeList")?.children, "omm:attribute").map((pair) => ({
+        block: id,
+        key: pair.attributes?.["omm:key"] ?? "",
+        value: textOf(pair.children),
+      })),
+    );
+}
+
+/** The latest event with this action, if its status is `OK`. Where times tie or cannot be read, the last recorded. */
+export function requireEvent(memory: Blocks, action: string): LogEvent {
+  let latest: LogEvent | undefined;
+  for (const event of events(memory)) {
+    if (event.action === action.trim() && !(instantOf(event.time) < instantOf(latest?.time))) latest = event;
+  }
+  if (latest?.status === "OK") return latest;
+  if (!latest) {
+    throw new OmmError("GATE_CLOSED", `The log has no "${action}" event.`, "Do that step first, and log it as OK.");
+  }
+  const status = latest.status ? `the status "${latest.status}"` : "no status";
+  throw new OmmError(
+    "GATE_CLOSED",
+    `The latest "${action}" event${latest.time ? `, at ${latest.time},` : ""} has ${status}.`,
+    "Repeat that step, and log it with the status OK.",
+  );
+}
