@@ -41,8 +41,8 @@ export class OmmError extends Error {
   }
 }
 
-export function hasCode(error: unknown, ...codes: ErrorCode[]): error is OmmError {
-  return error instanceof OmmError && codes.includes(error.code);
+export function hasCode<C extends ErrorCode>(error: unknown, ...codes: C[]): error is OmmError & { code: C } {
+  return error instanceof OmmError && codes.includes(error.code as C);
 }
 
 export function messageOf(error: unknown): string {

@@ -1,0 +1,82 @@
+import type { Range } from "../base/bytes.js";
+import type { XmlElement } from "../model/element.js";
+import { BLOCK, splitBlock } from "./block-parts.js";
+import { writeChange } from "./change.js";
+import { commitPage } from "./commit-page.js";
+import type { Directory } from "./directory.js";
+import { type EntryContent, KIND, writeEntry } from "./entry.js";
+import type { StoredBlock } from "./head.js";
+import type { BlockState } from "./load.js";
+import type { Patch } from "./mend-frame.js";
+import { type Packed, pack } from "./pack.js";
+import { checkOf, recordLength, writeRecord } from "./record.js";
+import { TokenWriter } from "./token-writer.js";
+import { forkRecent } from "./tokens.js";
+
+/** One edit: what to write, in this order, at offsets in the message. */
+export interface Append {
+  record: Patch;
+  entry: Patch;
+  commit: Patch;
+  /** What is free afterwards. If it ends before it starts, the edit does not fit, by that much. */
+  free: Range;
+}
+
+type Space = Pick<Directory, "frame" | "free" | "entriesAt">;
+type Announcement = { kind: number; target: number } | { kind: number; data: Packed };
+
+export function append(
+  { frame, free, entriesAt }: Space,
+  what: Announcement,
+  packed: Packed | null,
+  previousCheck: number,
+): Append {
+  const recordAt = free.end - (packed ? recordLength(packed, frame.pageSize) : 0);
+  const content: EntryContent = { ...what, method: packed?.method ?? 0, recordAt };
+  const { bytes, range } = writeEntry(content, free.start, frame);
+  return {
+    record: {
+      offset: recordAt,
+      bytes: packed ? writeRecord(packed, frame.pageSize, bytes, previousCheck) : new Uint8Array(),
+    },
+    entry: { offset: range.start, bytes },
+    commit: { offset: frame.commitAt, bytes: commitPage(range.end - entriesAt, frame) },
+    free: { start: range.end, end: recordAt },
+  };
+}
+
+export function appendBlock(directory: Directory, block: XmlElement): Append {
+  const { line, body } = splitBlock(block);
+  const lineWriter = new TokenWriter(directory.recentForNewLine());
+  lineWriter.node(line, "");
+  const bodyWriter = new TokenWriter(forkRecent(lineWriter.recent));
+  bodyWriter.nodes(body, BLOCK);
+  const packed = (writer: TokenWriter): Packed => pack(writer.streams(), directory.head.context);
+  return append(directory, { kind: KIND.add, data: packed(lineWriter) }, packed(bodyWriter), directory.frame.check);
+}
+
+/** The block's line in the ToC must stay as it is. */
+export async function appendChange(
+  directory: Directory,
+  stored: StoredBlock,
+  state: BlockState,
+  block: XmlElement,
+): Promise<Append> {
+  const writer = new TokenWriter({ ...state.recent, values: new Map(state.recent.values) });
+  writeChange(writer, splitBlock(state.element).body, splitBlock(block).body);
+  const previousCheck = await checkOf(directory.message, stored.changes.at(-1) ?? stored.site);
+  return append(
+    directory,
+    { kind: KIND.change, target: stored.number },
+    pack(writer.streams(), state.context),
+    previousCheck,
+  );
+}
+
+/** Null where another block needs this one's pages, so that they could not be overwritten. */
+export function appendRemoval(directory: Directory, stored: StoredBlock): Append | null {
+  const isNeeded = directory.liveBlocks.some(
+    ({ site, number }) => number !== stored.number && [site, site.parent].includes(stored.site),
+  );
+  return isNeeded ? null : append(directory, { kind: KIND.remove, target: stored.number }, null, 0);
+}

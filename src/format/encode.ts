@@ -1,0 +1,108 @@
+import { concat, type Range, roundUp, uint16 } from "../base/bytes.js";
+import type { Memory } from "../model/schema.js";
+import { memoryToElement } from "../model/tree.js";
+import { BLOCK, isElement, splitBlock, withChildren } from "./block-parts.js";
+import { type Body, type BodyRecord, packApart, packTogether } from "./bodies.js";
+import { commitPage } from "./commit-page.js";
+import { type FrameParts, frameLength, type Placement, primaryRecord, writeFrame } from "./frame.js";
+import { contextOfPrimary, extendContext, pack } from "./pack.js";
+import { recordLength, writeRecord } from "./record.js";
+import { TokenWriter } from "./token-writer.js";
+import { END, forkRecent, freshRecent } from "./tokens.js";
+import { varint } from "./varint.js";
+
+/** A memory, packed for pages of one size, and not yet placed on a tag. */
+export interface Encoded extends FrameParts {
+  records: BodyRecord[];
+}
+
+/** A first write. */
+export interface Message {
+  bytes: Uint8Array;
+  commitAt: number;
+  free: Range;
+}
+
+/** Below this many bytes of records, keeping blocks apart costs too little to be worth a second try. */
+const TRY_TOGETHER_FROM = 256;
+
+/** What we pay, at most, to keep damage to one block from the others. It is less than what XML costs a deflater. */
+const priceOfKeepingApart = (blocks: number): number => 96 + 4 * blocks;
+
+function recordsLength(records: BodyRecord[], pageSize: number): number {
+  return records.reduce((sum, { packed }) => sum + recordLength(packed, pageSize), 0);
+}
+
+/** For each block: its record's length, method and parent, or 0 if it shares the record of the block before it. */
+function describe(records: BodyRecord[], pageSize: number): Uint8Array {
+  const numbers = records.flatMap(({ packed, blocks, parent }) => [
+    recordLength(packed, pageSize) + 2 * packed.method + (parent === null ? 0 : 1),
+    ...(parent === null ? [] : [parent]),
+    ...new Array<number>(blocks - 1).fill(0),
+  ]);
+  return Uint8Array.from(numbers.flatMap(varint)).reverse();
+}
+
+/** `fits` tells whether an encoding has room. Where keeping the blocks apart has none, they are packed together. */
+export function encode(memory: Memory, pageSize: number, fits: (encoded: Encoded) => boolean = () => true): Encoded {
+  const root = memoryToElement(memory);
+  const children = root.children ?? [];
+  const primaryID = memory.primaryID.value;
+  const writer = new TokenWriter(freshRecent(primaryID));
+  const others = children.filter((child) => !isElement(child, BLOCK));
+  writer.node(withChildren(root, others), "");
+  const bodies = children
+    .filter((child) => isElement(child, BLOCK))
+    .map((block): Body => {
+      const { line, body } = splitBlock(block);
+      writer.node(line, root.name);
+      return { nodes: body, recent: forkRecent(writer.recent) };
+    });
+  writer.token(END);
+
+  const { tokens, raw } = writer.streams();
+  const primaryContext = contextOfPrimary(primaryID);
+  const context = extendContext(primaryContext, tokens);
+  const finish = (records: BodyRecord[]): Encoded => ({
+    primary: primaryRecord(primaryID),
+    head: pack({ tokens, raw: concat(describe(records, pageSize), raw) }, primaryContext),
+    pageSize,
+    records,
+  });
+
+  const apart = finish(packApart(bodies, context, pageSize));
+  const length = recordsLength(apart.records, pageSize);
+  const hasRoom = fits(apart);
+  if (bodies.length < 2 || (hasRoom && length < TRY_TOGETHER_FROM)) return apart;
+  const together = packTogether(bodies, context);
+  const price = hasRoom ? priceOfKeepingApart(bodies.length) : 0;
+  return length > recordsLength(together, pageSize) + price ? finish(together) : apart;
+}
+
+/** The bytes that stay free, or less than zero by those that are missing. */
+export function roomLeft(encoded: Encoded, placement: Placement): number {
+  const { pageSize, records } = encoded;
+  return placement.length - frameLength(encoded, placement) - pageSize - recordsLength(records, pageSize);
+}
+
+/** The shortest message that holds it, starting at this offset of a data area. */
+export function shortestLength(encoded: Encoded, start: number): number {
+  const needed = (length: number): number => length - roomLeft(encoded, { length, start, last: true });
+  // A longer message needs the longer record header, which can take one more page.
+  return roundUp(start + needed(needed(0)), encoded.pageSize) - start;
+}
+
+/** The placement must have room, and must end where a page ends. */
+export function assemble(encoded: Encoded, placement: Placement): Message {
+  const { pageSize, records } = encoded;
+  const frame = writeFrame(encoded, placement);
+  const bytes = new Uint8Array(placement.length);
+  bytes.set(concat(frame.bytes, commitPage(0, { check: frame.check, pageSize })));
+  let end = bytes.length;
+  for (const [index, { packed }] of records.entries()) {
+    const record = writeRecord(packed, pageSize, uint16(index), frame.check);
+    end -= record.length;
+    bytes.set(record, end);
+  }
+  return { bytes, commitAt: frame.bytes.length, free: { start: frame.bytes.length + pageSize, end } };
+}

@@ -1,0 +1,92 @@
+import { mergeRanges, type Range } from "../base/bytes.js";
+import type { XmlElement } from "../model/element.js";
+import { BLOCK, BODY_DEPTH, joinBlock } from "./block-parts.js";
+import { applyChange } from "./change.js";
+import type { Directory } from "./directory.js";
+import type { BodySite, StoredBlock } from "./head.js";
+import { Malformed } from "./malformed.js";
+import { extendContext, unpack } from "./pack.js";
+import { readRecord, type StoredRecord } from "./record.js";
+import { TokenReader } from "./token-reader.js";
+import { forkRecent, type Recent } from "./tokens.js";
+
+/** A block as far as its records have been applied, and what the next change goes on from. */
+export interface BlockState {
+  element: XmlElement;
+  context: Uint8Array;
+  recent: Recent;
+}
+
+export interface LoadedBlock {
+  stored: StoredBlock;
+  /** Of a damaged block, what it was before its first bad change. Null if its body is lost. */
+  state: BlockState | null;
+  damaged: boolean;
+}
+
+type Bodies = Map<StoredBlock, BlockState>;
+
+/** The pages that hold a block. */
+export function rangesOf({ site, changes }: StoredBlock): Range[] {
+  return [site.range, ...changes.map((change) => change.range)];
+}
+
+/** Null if the record fails its check or makes no sense. */
+async function decodeRecord<T>(
+  { message, frame, allowance }: Directory,
+  record: StoredRecord,
+  { context, recent }: Omit<BlockState, "element">,
+  decode: (reader: TokenReader) => T,
+): Promise<{ value: T; context: Uint8Array; recent: Recent } | null> {
+  const bytes = await readRecord(message, record, frame.check);
+  if (!bytes) return null;
+  try {
+    const reader = new TokenReader(unpack(bytes, record.method, context, allowance), recent, allowance);
+    const value = decode(reader);
+    return { value, context: extendContext(context, reader.consumed()), recent: reader.recent };
+  } catch (error) {
+    if (error instanceof Malformed) return null;
+    throw error;
+  }
+}
+
+async function loadSite(directory: Directory, site: BodySite, done: Map<BodySite, Bodies>): Promise<Bodies> {
+  const known = done.get(site);
+  if (known) return known;
+  const parent = site.parent && (await loadSite(directory, site.parent, done));
+  const context = parent ? [...parent.values()][0]?.context : directory.head.context;
+  const decoded =
+    context &&
+    (await decodeRecord(directory, site, { context, recent: directory.head.recent }, (reader) =>
+      site.blocks.map((block) => {
+        reader.recent = forkRecent(block.recent);
+        return { block, element: joinBlock(block.line, reader.nodes(BLOCK, BODY_DEPTH)), recent: reader.recent };
+      }),
+    ));
+  const bodies: Bodies = new Map(
+    decoded?.value.map(({ block, element, recent }) => [block, { element, recent, context: decoded.context }]),
+  );
+  done.set(site, bodies);
+  return bodies;
+}
+
+/** Reads these blocks from their own pages, and from those of the blocks that they have as context. */
+export async function loadBlocks(directory: Directory, blocks: StoredBlock[]): Promise<LoadedBlock[]> {
+  // Fetching neighbouring records in one go takes fewer commands.
+  for (const { start, end } of mergeRanges(blocks.flatMap(rangesOf))) await directory.message.read(start, end - start);
+  const sites = new Map<BodySite, Bodies>();
+  const loaded: LoadedBlock[] = [];
+  for (const stored of blocks) {
+    let state = (await loadSite(directory, stored.site, sites)).get(stored) ?? null;
+    let damaged = state === null;
+    for (const change of stored.changes) {
+      if (!state || damaged) break;
+      const { element } = state;
+      const decoded = await decodeRecord(directory, change, state, (reader) => applyChange(reader, element));
+      if (decoded) state = { element: decoded.value, context: decoded.context, recent: decoded.recent };
+      else damaged = true;
+    }
+    loaded.push({ stored, state, damaged });
+  }
+  return loaded;
+}

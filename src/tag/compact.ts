@@ -1,0 +1,44 @@
+import type { Tag } from "../../drivers/tag.js";
+import { idOf } from "../format/contents.js";
+import type { Memory } from "../model/schema.js";
+import { carriedBy, geometryOf, imageOfMemory } from "./area-image.js";
+import type { EditOptions, EditResult } from "./edit.js";
+import { type Found, inspect } from "./inspect.js";
+import { lackOfMemory } from "./read.js";
+import { rewrite } from "./rewrite.js";
+import { isAligned } from "./settle.js";
+import { checkReserve } from "./write.js";
+
+export interface CompactOptions extends Omit<EditOptions, "dryRun"> {
+  /** Of a damaged memory, keep what can be read and give up the rest. */
+  force?: boolean;
+  /** A new length for the NDEF message. Default: the one that it has. */
+  reserve?: number;
+}
+
+/** The intact blocks, and the damaged ones as far as they could be read, in their order. */
+function salvage({ memory, damage, loaded }: Found): Memory {
+  const kept = new Map(
+    [...damage.flatMap(({ salvaged }) => salvaged ?? []), ...memory.blocks].map((block) => [block.id, block]),
+  );
+  const ids = new Set(loaded.map(({ stored }) => idOf(stored)));
+  return { ...memory, blocks: [...ids].flatMap((id) => kept.get(id) ?? []) };
+}
+
+/** Writes a memory afresh, as a journaled rewrite, so that the space of edits and removed blocks is free again. */
+export async function compactMemory(tag: Tag, options: CompactOptions = {}): Promise<EditResult> {
+  checkReserve(options.reserve);
+  const inspection = await inspect(tag);
+  const { area, found, state } = inspection;
+  if (!area || !found || (state === "damaged" && !options.force)) throw lackOfMemory(inspection);
+  const { frame, free, entriesAt } = found.directory;
+  const memory = salvage(found);
+  const aligned = isAligned(area, found);
+  const isCompact = state === "memory" && aligned && !found.tornLength && free.start === entriesAt;
+  if (isCompact && options.reserve === undefined) return { memory, pagesWritten: 0, free: free.end - free.start };
+
+  const reserve = options.reserve ?? (aligned ? frame.end : undefined);
+  const image = await imageOfMemory(await geometryOf(area), memory, reserve, await carriedBy(area, found));
+  const pagesWritten = await rewrite(area, inspection, image, options);
+  return { memory, pagesWritten, free: image.free.end - image.free.start };
+}

@@ -1,0 +1,64 @@
+import { equalBytes, isZero, mergeRanges, overlaps } from "../base/bytes.js";
+import { commitPage } from "../format/commit-page.js";
+import type { StoredBlock } from "../format/head.js";
+import { rangesOf } from "../format/load.js";
+import type { Patch } from "../format/mend-frame.js";
+import type { Area } from "./area.js";
+import type { Found } from "./inspect.js";
+import { pagesWhere, rangeOf } from "./page-writer.js";
+
+// What an edit that was cut off can leave behind, and the writes that clear it away. Offsets are in the area.
+
+/** How often a commit page is read again to see whether it wavers. */
+const PROBES = 3;
+
+/** Moves a patch from the message's offsets to the area's. */
+export function inArea({ start }: Found, { offset, bytes }: Patch): Patch {
+  return { offset: start + offset, bytes };
+}
+
+/** False for a message that another program has copied to where its pages are not the tag's. */
+export function isAligned({ tag }: Area, { start, directory: { frame } }: Found): boolean {
+  return frame.pageSize % tag.pageSize === 0 && (start + frame.commitAt) % tag.pageSize === 0;
+}
+
+async function wavers(area: Area, { offset, bytes }: Patch): Promise<boolean> {
+  for (let probe = 0; probe < PROBES; probe++) {
+    if (!equalBytes(await area.tag.reread(area.onTag(offset), bytes.length), bytes)) return true;
+  }
+  return false;
+}
+
+/** Makes the commit page say firmly what was just read, before anything else is written. */
+export async function settling(area: Area, found: Found): Promise<Patch[]> {
+  const { frame, free, entriesAt, tornCommit, abandoned } = found.directory;
+  const commit = inArea(found, { offset: frame.commitAt, bytes: commitPage(free.start - entriesAt, frame) });
+  if (!abandoned) return tornCommit ? [commit] : [];
+  const erase = inArea(found, { offset: free.start, bytes: new Uint8Array(frame.pageSize) });
+  // Tearing the commit page while the abandoned entry stands would make that entry count. But a page that is torn
+  // already could at any time claim the entry, and must be made firm while the entry is still there.
+  return !tornCommit && (await wavers(area, commit)) ? [commit, erase] : [erase, commit];
+}
+
+/** Zeros for the pages of these blocks. */
+export function wiping(found: Found, blocks: StoredBlock[]): Patch[] {
+  return mergeRanges(blocks.flatMap(rangesOf)).map(({ start, end }) =>
+    inArea(found, { offset: start, bytes: new Uint8Array(end - start) }),
+  );
+}
+
+/** Zeros for what is left of removed blocks. */
+export async function unfinishedWipes(area: Area, found: Found): Promise<Patch[]> {
+  const { blocks, liveBlocks } = found.directory;
+  const needed = wiping(found, liveBlocks).map(rangeOf);
+  const patches: Patch[] = [];
+  for (const { offset, bytes } of wiping(
+    found,
+    blocks.filter((block) => block.removed),
+  )) {
+    const held = await area.read(offset, bytes.length);
+    const dirty = pagesWhere(held, area.tag.pageSize, (page) => !isZero(page.bytes));
+    patches.push(...dirty.map((run) => ({ offset: offset + run.offset, bytes: new Uint8Array(run.bytes.length) })));
+  }
+  return patches.filter((patch) => !needed.some((range) => overlaps(range, rangeOf(patch))));
+}
