@@ -1,0 +1,96 @@
+import type { OmmError } from "../base/errors.js";
+import { checkMemory } from "../model/check.js";
+import type { Memory } from "../model/schema.js";
+import { digest, type Fingerprint } from "./ledger/jobs.js";
+import { columnKey, type Table } from "./rows/table.js";
+import { type DateOrder, orderOf } from "./template/dates.js";
+import { evaluate, type Scope } from "./template/evaluate.js";
+import { valuesOf } from "./template/syntax.js";
+import type { Template } from "./template/template.js";
+
+/** The values that are known only when a tag is there. */
+export interface Tapped {
+  uid: string;
+  now: string;
+}
+
+/** A template and its rows. A job that only counts has no table. */
+export class Labels {
+  readonly template: Template;
+  readonly table: Table | undefined;
+  readonly count: number;
+  readonly #start: number;
+  readonly #keys: string[];
+  readonly #dateOrders = new Map<string, DateOrder | undefined>();
+
+  constructor(template: Template, rows: Table | number, start: number) {
+    this.template = template;
+    this.table = typeof rows === "number" ? undefined : rows;
+    this.count = typeof rows === "number" ? rows : rows.rows.length;
+    this.#start = start;
+    this.#keys = this.table?.columns.map(columnKey) ?? [];
+  }
+
+  /** The places of the columns with this key. */
+  placesOf(key: string): number[] {
+    return this.#keys.flatMap((each, place) => (each === key ? [place] : []));
+  }
+
+  /** Whether a placeholder of this kind occurs. */
+  uses(kind: "seq" | "uid" | "now"): boolean {
+    return this.template.fields.some(({ parts }) => parts.flatMap(valuesOf).some((value) => value.kind === kind));
+  }
+
+  scope(row: number, tapped: Tapped, fault: Scope["fault"]): Scope {
+    return {
+      ...tapped,
+      seq: this.#seq(row),
+      cell: (key) => this.#cell(row, key),
+      dateOrder: (key) => this.#dateOrder(key),
+      fault,
+    };
+  }
+
+  /** Throws the row's first fault. */
+  memory(row: number, tapped: Tapped): Memory {
+    const scope = this.scope(row, tapped, raise);
+    return checkMemory(this.template.fill(this.template.fields.map((field) => evaluate(field, scope))));
+  }
+
+  /** Empty where it depends on the tap. */
+  primaryID(row: number): string {
+    const { primary, memory } = this.template;
+    if (!primary) return memory.primaryID.value;
+    if (primary.parts.flatMap(valuesOf).some(({ kind }) => kind === "uid" || kind === "now")) return "";
+    return evaluate(primary, this.scope(row, { uid: "", now: "" }, raise));
+  }
+
+  /** Only what reaches a label counts, so a column of remarks may change. */
+  fingerprint(): Fingerprint {
+    const keys = [...this.template.columns.keys()].sort();
+    const counts = this.uses("seq");
+    const rows = Array.from({ length: this.count }, (_, index) =>
+      digest([counts ? this.#seq(index + 1) : null, ...keys.map((key) => this.#cell(index + 1, key))]),
+    );
+    return { template: digest(this.template.memory), rows: rows.join("") };
+  }
+
+  #seq(row: number): number {
+    return this.#start + row - 1;
+  }
+
+  #cell(row: number, key: string): string {
+    return this.table?.rows[row - 1]?.cells[this.#keys.indexOf(key)] ?? "";
+  }
+
+  #dateOrder(key: string): DateOrder | undefined {
+    if (!this.#dateOrders.has(key)) {
+      this.#dateOrders.set(key, orderOf(Array.from({ length: this.count }, (_, index) => this.#cell(index + 1, key))));
+    }
+    return this.#dateOrders.get(key);
+  }
+}
+
+function raise(_: unknown, error: OmmError): never {
+  throw error;
+}

@@ -1,0 +1,81 @@
+import { OmmError } from "../../base/errors.js";
+import { printable } from "../../base/printable.js";
+import { columnKey } from "../rows/table.js";
+
+export type Value =
+  | { kind: "text"; text: string }
+  | { kind: "column"; key: string; name: string }
+  | { kind: "seq"; digits: number }
+  | { kind: "uid" | "now" };
+
+/** The least and the most arguments of each function, and its use. */
+const FUNCTIONS = {
+  gtin: [1, 1, "gtin(GTIN)"],
+  url: [1, 1, "url(TEXT)"],
+  date: [1, 2, "date(DATE[, 'dmy' or 'mdy'])"],
+  sgtin96: [3, 4, "sgtin96(GTIN, SERIAL, DIGITS_IN_COMPANY_PREFIX[, FILTER])"],
+  digitallink: [2, 3, "digitalLink(GTIN, SERIAL[, 'https://BASE'])"],
+} as const;
+
+export interface Call {
+  kind: "call";
+  name: keyof typeof FUNCTIONS;
+  values: [Value, ...Value[]];
+}
+
+export type Part = Value | Call;
+
+const PLACEHOLDER = /\{\{([^{}]*|\s*'\{\{'\s*)\}\}/;
+
+/** Splits a string of the template into its text and its placeholders. */
+export function parseText(text: string): Part[] {
+  return text.split(PLACEHOLDER).flatMap((piece, index): Part[] => {
+    if (index % 2 === 1) return [parsePlaceholder(piece.trim())];
+    if (piece.includes("{{")) {
+      throw refuse(
+        `"${piece.slice(piece.indexOf("{{")).slice(0, 30)}" lacks its }}`,
+        "For the text {{ write {{'{{'}}.",
+      );
+    }
+    return piece ? [{ kind: "text", text: piece }] : [];
+  });
+}
+
+export function valuesOf(part: Part): Value[] {
+  return part.kind === "call" ? part.values : [part];
+}
+
+function parsePlaceholder(source: string): Part {
+  const [, word = "", list = ""] = /^([\w-]+)\((.*)\)$/s.exec(source) ?? [];
+  const name = word.toLowerCase().replace(/[_-]/g, "");
+  // Anything else with brackets is a column, such as "Weight(kg)".
+  if (!isFunction(name)) return parseValue(source);
+  const [least, most, use] = FUNCTIONS[name];
+  const pieces = list.match(/(?:'[^']*'|"[^"]*"|[^,])+/g) ?? [];
+  const [first, ...rest] = pieces.map((piece): Value => {
+    const trimmed = piece.trim();
+    return /^\d+$/.test(trimmed) ? { kind: "text", text: trimmed } : parseValue(trimmed);
+  });
+  if (!first || pieces.length < least || pieces.length > most) {
+    throw refuse(`{{${source}}} has the wrong number of arguments`, `Write {{${use}}}.`);
+  }
+  return { kind: "call", name, values: [first, ...rest] };
+}
+
+function parseValue(source: string): Value {
+  const quoted = /^(['"])(.*)\1$/s.exec(source)?.[2];
+  if (quoted !== undefined) return { kind: "text", text: quoted };
+  const key = columnKey(source);
+  if (key === "") throw refuse("A placeholder is empty", "Put a column's name in it.");
+  if (key === "uid" || key === "now") return { kind: key };
+  const seq = /^seq(?: ?: ?(\d\d?))?$/.exec(key);
+  return seq ? { kind: "seq", digits: Number(seq[1] ?? 0) } : { kind: "column", key, name: source };
+}
+
+function isFunction(name: string): name is Call["name"] {
+  return Object.hasOwn(FUNCTIONS, name);
+}
+
+function refuse(cause: string, hint: string): OmmError {
+  return new OmmError("BAD_INPUT", `${printable(cause)}.`, hint);
+}
