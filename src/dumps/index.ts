@@ -1,0 +1,3 @@
+export { formatDump, formatNamedBy, WRITABLE_FORMATS, type WritableFormat } from "./format.js";
+export { type Dump, MAX_DUMP_BYTES, parseDump } from "./parse.js";
+export type { DumpFormat } from "./source.js";
