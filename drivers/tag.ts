@@ -44,7 +44,11 @@ export interface Tag {
   readonly reader: string;
   /** `blank` has no NDEF structure and no data. `foreign` holds something else, or cannot be read; its size is 0. */
   readonly formatting: "ndef" | "blank" | "foreign";
-  /** Bytes in the data area, a whole number of pages. For a blank tag, what `format` would give: 0 if that is unknown. */
+  /**
+   * Bytes in the data area, a whole number of pages. For a blank tag, what `format` would give: 0 if that is unknown.
+   * `writeAccess` may find that a chip is smaller than it claims. Then this shrinks, `chip` and `warnings` may change,
+   * and the part that was lost is listed as locked.
+   */
   readonly size: number;
   /** The bytes that one torn write can spoil: 4, or 16 on MIFARE Classic. */
   readonly pageSize: number;

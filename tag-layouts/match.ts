@@ -10,7 +10,7 @@ export function ofType<T extends Layout["type"]>(all: readonly Layout[], type: T
 const plain = (name: string) => name.toLowerCase().replace(/mifare|icode|[^a-z0-9]/g, "");
 
 /** By id, name or alias, whatever the case and punctuation, and with or without "MIFARE" or "ICODE". */
-export function byName(all: readonly Layout[], name: string): Layout | undefined {
+export function byName<L extends Layout>(all: readonly L[], name: string): L | undefined {
   const wanted = plain(name);
   return all.find((layout) => [layout.id, layout.name, ...(layout.aliases ?? [])].map(plain).includes(wanted));
 }

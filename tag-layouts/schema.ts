@@ -32,6 +32,8 @@ export function layoutSchema() {
     cc: hex(4),
     shipsFormatted: z.boolean(),
     controlTlvs: z.optional(hex(5, 20)),
+    /** What a chip that ships unformatted may hold from page 4. It counts as blank. */
+    factoryData: z.optional(hex(4, 16)),
     /** The UID stands in bytes 0 to 6, without check bytes. */
     plainUid: z.optional(z.boolean()),
     /** There is memory beyond the first sector, which we leave alone. */

@@ -1,0 +1,23 @@
+import { fromHex } from "../../src/base/bytes.js";
+import type { ReaderSlot, Transport } from "../transport.js";
+import { cardKind } from "./atr.js";
+import { profileOf } from "./profiles.js";
+
+const NOT_FOR_TAGS = /\b(SAM|ICC)\d?\b|\bContact (Reader|Slot|Interface)|CONFIG IF|YubiKey/i;
+
+/** Names are not enough: on macOS a SAM slot is told from its twin only by the card in it. */
+export function isContactless(slot: ReaderSlot): boolean {
+  if (NOT_FOR_TAGS.test(slot.name)) return false;
+  return slot.card === null || cardKind(slot.card.atr) !== null;
+}
+
+/** Shows the result on the reader's LED and buzzer, where it has them. Never rejects. */
+export async function signal(transport: Transport, result: "good" | "bad"): Promise<void> {
+  const { signals } = profileOf(transport.reader);
+  if (!signals) return;
+  try {
+    for (const command of signals[result]) await transport[signals.channel](fromHex(command));
+  } catch {
+    // Many systems turn the escape channel off, and the tag may have gone. Neither changes the result.
+  }
+}

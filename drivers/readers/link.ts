@@ -1,0 +1,94 @@
+import { byteAt, concat, toHex, uint16, uint16At } from "../../src/base/bytes.js";
+import { OmmError } from "../../src/base/errors.js";
+import type { Transport } from "../transport.js";
+import { cardKind } from "./atr.js";
+import { profileOf, type ReaderProfile } from "./profiles.js";
+
+export interface Reply {
+  data: Uint8Array;
+  status: number;
+  ok: boolean;
+}
+
+const GET_UID = [0xff, 0xca, 0x00, 0x00, 0x00];
+const PN532_SELECT = [0xff, 0x00, 0x00, 0x00, 0x04, 0xd4, 0x4a, 0x01, 0x00];
+const OPERATION_FAILED = 0x6300;
+const END_OF_DATA = 0x6282;
+
+/** A transport that knows which tag it began with, and the commands that every reader has. */
+export class Link {
+  readonly profile: ReaderProfile;
+  /** Upper-case hex in display order. Empty for a card that tells none. */
+  uid = "";
+  /** Grows whenever the tag is selected anew, which makes it forget any password or key. */
+  selections = 0;
+
+  private constructor(readonly transport: Transport) {
+    this.profile = profileOf(transport.reader);
+  }
+
+  static async open(transport: Transport): Promise<Link> {
+    const link = new Link(transport);
+    link.uid = await link.askUid();
+    return link;
+  }
+
+  async send(...parts: ArrayLike<number>[]): Promise<Reply> {
+    const reply = await this.transport.transmit(concat(...parts));
+    const status = reply.length < 2 ? OPERATION_FAILED : uint16At(reply, reply.length - 2);
+    return { data: reply.subarray(0, -2), status, ok: status === 0x9000 };
+  }
+
+  /** What the reader gives, which may be more or less than `length`. Null if it gives nothing. */
+  async readBinary(address: number, length: number): Promise<Uint8Array | null> {
+    const ask = (le: number) => this.send([0xff, 0xb0, ...uint16(address), le]);
+    let reply = await ask(length);
+    if (reply.status >> 8 === 0x6c) reply = await ask(reply.status & 0xff);
+    return (reply.ok || reply.status === END_OF_DATA) && reply.data.length > 0 ? reply.data : null;
+  }
+
+  async updateBinary(address: number, bytes: Uint8Array): Promise<boolean> {
+    return (await this.send([0xff, 0xd6, ...uint16(address), bytes.length], bytes)).ok;
+  }
+
+  async confirmPresence(): Promise<void> {
+    this.expect(await this.askUid());
+  }
+
+  /** Wakes a tag that a refused command left idle. Rejects with TAG_LEFT if it has gone or another has come. */
+  async reselect(): Promise<void> {
+    this.selections++;
+    if (this.profile.type2PassThrough === "pn532") {
+      // Much quicker than a reset. The answer is D5 4B, the number of tags, and for the first: 01, ATQA, SAK, UID.
+      const { ok, data } = await this.send(PN532_SELECT);
+      if (ok && data[1] === 0x4b && data[2] === 1)
+        return this.expect(this.shown(data.subarray(8, 8 + byteAt(data, 7))));
+    }
+    await this.transport.reset();
+    await this.confirmPresence();
+  }
+
+  private async askUid(): Promise<string> {
+    const { ok, status, data } = await this.send(GET_UID);
+    if (status === OPERATION_FAILED) throw tagLeft("The tag left the reader.");
+    return ok ? this.shown(data) : "";
+  }
+
+  private shown(uid: Uint8Array): string {
+    const reversed = cardKind(this.transport.atr)?.family === "iso15693" && uid[7] === 0xe0;
+    return toHex(reversed ? uid.toReversed() : uid).toUpperCase();
+  }
+
+  private expect(uid: string): void {
+    if (uid === this.uid) return;
+    throw new OmmError(
+      "TAG_LEFT",
+      `Another tag (${uid || "with no UID"}) has taken the place of ${this.uid}.`,
+      "Keep other tags at least a hand's width from the reader, and present this one again.",
+    );
+  }
+}
+
+function tagLeft(message: string): OmmError {
+  return new OmmError("TAG_LEFT", message, "Present it again and hold it still.");
+}

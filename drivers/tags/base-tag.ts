@@ -1,0 +1,161 @@
+import type { Range } from "../../src/base/bytes.js";
+import { OmmError } from "../../src/base/errors.js";
+import type { TagImage, TagType } from "../image.js";
+import type { Link } from "../readers/link.js";
+import type { ImagePage, Tag, WriteAccess } from "../tag.js";
+
+/** What the families share. Whatever a family cannot do, it refuses here. */
+export abstract class BaseTag implements Tag {
+  abstract readonly type: TagType;
+  chip: string | null = null;
+  formatting: Tag["formatting"] = "foreign";
+  size = 0;
+  pageSize = 4;
+  controlTlvs: Uint8Array = new Uint8Array();
+  readonly warnings: string[] = [];
+  readonly uid: string;
+  readonly randomUid: boolean;
+  readonly reader: string;
+
+  constructor(protected readonly link: Link) {
+    this.uid = link.uid;
+    this.randomUid = link.uid === "" || /^08.{6}$/.test(link.uid);
+    this.reader = link.transport.reader;
+  }
+
+  protected abstract readArea(start: number, end: number): Promise<Uint8Array>;
+  protected abstract forgetArea(start: number, end: number): void;
+  protected abstract writeArea(offset: number, bytes: Uint8Array): Promise<void>;
+  abstract writeAccess(): Promise<WriteAccess>;
+  abstract dump(): Promise<{ image: TagImage; pages: ImagePage[] }>;
+
+  async read(offset: number, length: number): Promise<Uint8Array> {
+    this.checkInside(offset, length);
+    return length === 0 ? new Uint8Array() : this.readArea(offset, offset + length);
+  }
+
+  async reread(offset: number, length: number): Promise<Uint8Array> {
+    this.checkInside(offset, length);
+    this.forgetArea(offset, offset + length);
+    return this.read(offset, length);
+  }
+
+  async write(offset: number, bytes: Uint8Array): Promise<void> {
+    if (offset % this.pageSize || bytes.length % this.pageSize) throw new RangeError("A write takes whole pages.");
+    this.checkInside(offset, bytes.length);
+    await this.writeArea(offset, bytes);
+  }
+
+  async unlock(): Promise<void> {}
+
+  confirmPresence(): Promise<void> {
+    return this.link.confirmPresence();
+  }
+
+  async format(): Promise<void> {
+    if (this.formatting === "ndef") return;
+    if (this.formatting === "foreign") {
+      throw new OmmError("TAG_NOT_BLANK", "This tag is not blank, so it is not formatted.", "Use a blank or NDEF tag.");
+    }
+    if (this.size === 0) {
+      throw unsupported(
+        "This blank chip cannot be identified, and formatting it for the wrong size could spoil it for good.",
+        "Format it with a phone app, or use a reader that passes native commands, such as an ACR122U.",
+      );
+    }
+    await this.formatBlank();
+    this.formatting = "ndef";
+  }
+
+  protected async formatBlank(): Promise<void> {
+    throw unsupported(`${this.named} cannot be formatted.`, "Format it with its maker's tool.");
+  }
+
+  async checkLockable(): Promise<void> {
+    throw unsupported(`${this.named} cannot be locked with standard commands.`, "Lock it with its maker's tool.");
+  }
+
+  lock(): Promise<void> {
+    return this.checkLockable();
+  }
+
+  async setPassword(_password: Uint8Array | null): Promise<void> {
+    throw unsupported(
+      `${this.named} has no write password that we can set.`,
+      "Use an NTAG21x or an Ultralight EV1, or lock the tag for good.",
+    );
+  }
+
+  /** To start a sentence with. */
+  protected get named(): string {
+    return `This ${this.chip ?? "tag"}`;
+  }
+
+  protected warn(warning: string): void {
+    if (!this.warnings.includes(warning)) this.warnings.push(warning);
+  }
+
+  protected warnOfLargeCc(claimed: number): void {
+    this.warn(`The capability container claims ${claimed} bytes, more than the chip has. Only ${this.size} are used.`);
+  }
+
+  protected checkFormatted(): void {
+    if (this.formatting !== "ndef") throw unsupported("This tag is not formatted for NDEF.", "Write a memory first.");
+  }
+
+  protected checkInside(offset: number, length: number): void {
+    if (offset >= 0 && length >= 0 && offset + length <= this.size) return;
+    throw new OmmError(
+      "TAG_REFUSED",
+      `Bytes ${offset} to ${offset + length - 1} lie outside the tag's data area of ${this.size} bytes.`,
+      "Use a larger tag.",
+    );
+  }
+}
+
+export function unsupported(message: string, hint: string): OmmError {
+  return new OmmError("UNSUPPORTED", message, hint);
+}
+
+export function lockedError(place: string): OmmError {
+  return new OmmError("TAG_LOCKED", `The tag's ${place} is locked for good.`, "Use another tag.");
+}
+
+export function refusedError(action: string, causes: string): OmmError {
+  return new OmmError(
+    "TAG_REFUSED",
+    `The tag is still on the reader but refused to ${action}. ${causes}`,
+    "Lay it flat on the middle of the reader, away from metal, and try again. If that fails, use another tag.",
+  );
+}
+
+/** A page or block number as data sheets write it. */
+export function hexAddress(address: number, digits = 2): string {
+  return address.toString(16).toUpperCase().padStart(digits, "0");
+}
+
+/** Sorted, cut to the data area, and with neighbours joined. */
+export function tidyRanges(ranges: Range[], size: number): Range[] {
+  const tidy: Range[] = [];
+  for (const range of ranges.toSorted((a, b) => a.start - b.start)) {
+    const [start, end] = [Math.max(0, range.start), Math.min(size, range.end)];
+    if (start >= end) continue;
+    const last = tidy.at(-1);
+    if (last && start <= last.end) last.end = Math.max(last.end, end);
+    else tidy.push({ start, end });
+  }
+  return tidy;
+}
+
+/** The first page in `low` to `high` that cannot be read, given that all after it cannot either. Else `high`. */
+export async function firstUnreadable(
+  low: number,
+  high: number,
+  readable: (page: number) => Promise<boolean>,
+): Promise<number> {
+  if (low >= high) return high;
+  const middle = (low + high) >> 1;
+  return (await readable(middle))
+    ? firstUnreadable(middle + 1, high, readable)
+    : firstUnreadable(low, middle, readable);
+}

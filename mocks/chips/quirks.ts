@@ -1,0 +1,17 @@
+/** Behaviour that differs between real tags, or that no data sheet settles. */
+export interface Quirks {
+  /** Type 2 and Classic: after any refusal the tag ignores commands until it is selected again. */
+  idleAfterRefusal: boolean;
+  /** FAST_READ on Type 2 and READ MULTIPLE BLOCKS on Type 5. Clones may lack them. */
+  readsMany: boolean;
+  /** Classic: a cut write can tear a sector trailer, which shuts that sector for good. */
+  tearsTrailers: boolean;
+  /** Type 4: reading may go past the end of the message. Unset, the chip's layout says. */
+  readsPastMessage?: boolean;
+  /** A new UID of four bytes, starting with 08, at every tap. */
+  randomUid: boolean;
+  /** In place of the one that the reader would make up. */
+  atr?: Uint8Array;
+}
+
+export const USUAL_QUIRKS: Quirks = { idleAfterRefusal: true, readsMany: true, tearsTrailers: false, randomUid: false };
