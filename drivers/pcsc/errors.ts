@@ -1,0 +1,63 @@
+import { messageOf, OmmError } from "../../src/base/errors.js";
+import { cure } from "./cures.js";
+
+const STATUSES = {
+  busy: [0x8010000b],
+  reset: [0x80100068],
+  denied: [0x8010006a, 0x80100027],
+  noCard: [0x8010000c, 0x80100069],
+  noReader: [0x80100009, 0x80100017, 0x8010002e],
+  noService: [0x8010001d, 0x8010001e],
+};
+
+/** The binding's errors are text in the system's own wording, so only the number in it counts. */
+export function hasStatus(error: unknown, ...kinds: (keyof typeof STATUSES)[]): boolean {
+  const status = Number(/\((0x[0-9a-f]{8})\)/i.exec(messageOf(error))?.[1]);
+  return kinds.some((kind) => STATUSES[kind].includes(status));
+}
+
+export interface HostFailure {
+  stage: "load" | "socket" | "service";
+  /** Node's error code, if there is one. */
+  code?: string;
+  text: string;
+}
+
+export function startError({ stage, code, text }: HostFailure): OmmError {
+  if (stage === "load" && code === "MODULE_NOT_FOUND") {
+    const message = "The PC/SC binding (nfc-pcsc) is not installed: npm leaves it out where it cannot be compiled.";
+    return new OmmError("NO_BINDING", message, cure("installBinding"));
+  }
+  if (stage === "load") {
+    if (/libpcsclite.*cannot open/.test(text)) {
+      return new OmmError("NO_BINDING", "The system's PC/SC library, libpcsclite, is missing.", cure("startService"));
+    }
+    const message = `The PC/SC binding is not built for Node ${process.version} on this system: ${text}`;
+    return new OmmError("NO_BINDING", message, cure("rebuildBinding"));
+  }
+  if (code === "EACCES" || code === "EPERM" || hasStatus(text, "denied")) return accessDenied();
+  const message = stage === "socket" ? "is not running" : `does not answer (${text})`;
+  return new OmmError("NO_SERVICE", `The PC/SC service ${message}.`, cure("startService"));
+}
+
+function accessDenied(): OmmError {
+  return new OmmError("ACCESS_DENIED", "The PC/SC service is running, but refuses this account.", cure("allowAccess"));
+}
+
+export function readerBusy(reader: string, what: "is holding" | "has reset"): OmmError {
+  return new OmmError("READER_BUSY", `Another program ${what} the tag on "${reader}".`, cure("freeReader"));
+}
+
+export function tagLeft(message: string, cause?: unknown): OmmError {
+  return new OmmError("TAG_LEFT", message, "Present the tag again and hold it still.", { cause });
+}
+
+/** A reader or service that goes takes the tag with it, and a write is cut off just the same. */
+export function cardError(error: unknown): OmmError {
+  if (error instanceof OmmError) return error;
+  if (hasStatus(error, "denied")) return accessDenied();
+  if (hasStatus(error, "noCard")) return tagLeft("The tag left the reader.", error);
+  if (hasStatus(error, "noReader")) return tagLeft("The reader was unplugged.", error);
+  if (hasStatus(error, "noService")) return tagLeft("The PC/SC service stopped.", error);
+  return tagLeft(`The tag stopped answering (${messageOf(error).replace(/\s+/g, " ")}).`, error);
+}
