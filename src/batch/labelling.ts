@@ -5,7 +5,7 @@ import type { Transport } from "../../drivers/transport.js";
 import { hasCode, OmmError } from "../base/errors.js";
 import { formatTime } from "../model/time.js";
 import { lockTag } from "../tag/protect.js";
-import { readTag } from "../tag/read.js";
+import { type Reading, readTag } from "../tag/read.js";
 import { writeMemory } from "../tag/write.js";
 import type { Labels } from "./labels.js";
 import { type Claim, type Claims, LEASE_MS, type TapRecord } from "./ledger/claims.js";
@@ -19,12 +19,11 @@ export interface Station {
   patience: Patience;
   lock: boolean;
   secrets: TagSecrets | undefined;
+  home: string | undefined;
   /** Ends all waiting for the ledger. A write that is under way is finished. */
   stopped: AbortSignal;
   warn(message: string): void;
 }
-
-type Reading = Awaited<ReturnType<typeof readTag>>;
 
 const BUSY_RETRY_MS = 100;
 const HOLDS: Record<string, string> = {
@@ -74,7 +73,12 @@ export class Labelling {
     if (tag.randomUid) return outcomes.RANDOM_UID;
     const reading = await readTag(tag);
     const heldID = reading.memory?.primaryID.value;
-    const claim = await this.#claim(tag, reading.state === "empty" || reading.state === "unformatted");
+    const { claims, patience } = this.#station;
+    const blank =
+      reading.state === "empty" ||
+      reading.state === "unformatted" ||
+      (isGarbled(reading) && (await patience.until(this.#over, () => claims.wasCut(tag.uid))));
+    const claim = await this.#claim(tag, blank);
     if (claim.kind === "held") return this.#write(tag, reading, claim);
     if (claim.kind === "written") return outcomes.duplicate(claim, heldID === claim.primaryID);
     if (claim.kind === "voided") return outcomes.voided(claim);
@@ -96,7 +100,7 @@ export class Labelling {
   }
 
   async #write(tag: Tag, reading: Reading, claim: Extract<Claim, { kind: "held" }>): Promise<outcomes.Outcome> {
-    const { labels, claims, patience, lock, warn } = this.#station;
+    const { labels, claims, patience, lock, home, warn } = this.#station;
     const memory = labels.memory(claim.row, { uid: tag.uid, now: claim.stamp });
     const label = { row: claim.row, primaryID: memory.primaryID.value };
     if (claim.resumed) this.#carried = label;
@@ -116,8 +120,11 @@ export class Labelling {
       this.#committing = true;
     };
     try {
-      // Never with force: what is not this label is someone else's data.
-      await writeMemory(tag, memory, { lock, beforeCommit });
+      // Anything but garbage and this label is someone else's data, and is never overwritten.
+      const force = isGarbled(reading);
+      // A forced write leaves a journal from which `omm repair` could finish it, so the doubt begins at once.
+      if (force) await beforeCommit();
+      await writeMemory(tag, memory, { lock, force, home, beforeCommit });
     } catch (error) {
       // The label got there, and was then partly locked, or has grown at a later step of production.
       const isThere = reading.state === "memory" && reading.memory?.primaryID.value === label.primaryID;
@@ -149,6 +156,7 @@ export class Labelling {
       chip: this.#tag?.chip ?? null,
       reader: this.#reader,
       message: outcome.message ?? null,
+      began: Number(this.#began),
     };
     try {
       if (outcome.result !== "written" || !this.#tag) {
@@ -166,6 +174,11 @@ export class Labelling {
       return outcome.result === "written" ? outcomes.setback(error, this.#carried, true) : outcome;
     }
   }
+}
+
+/** As a torn page can leave a tag, or a cut in the rewrite that mends that. */
+function isGarbled({ state, tag }: Reading): boolean {
+  return (state === "unknown" || state === "interrupted") && tag.writable;
 }
 
 class RowLost extends Error {}

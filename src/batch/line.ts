@@ -6,6 +6,7 @@ import { OmmError } from "../base/errors.js";
 import { printable } from "../base/printable.js";
 import { type Job, soundLabels } from "./job.js";
 import { Labelling, type Station } from "./labelling.js";
+import type { Labels } from "./labels.js";
 import { Claims } from "./ledger/claims.js";
 import { joinJob } from "./ledger/jobs.js";
 import type { Progress } from "./ledger/status.js";
@@ -37,6 +38,8 @@ export interface LineOptions {
   /** Reject with NO_TAG or NO_READER after this long with nothing to do. */
   timeoutMs?: number;
   secrets?: TagSecrets;
+  /** The folder for the journal of a tag that a cut has garbled. Default: `OMM_HOME`. */
+  home?: string;
   /** Stops the line, once the taps that are under way have ended. */
   signal?: AbortSignal;
   onEvent?: (event: LineEvent) => void;
@@ -50,11 +53,10 @@ const POLL_MS = 1000;
  */
 export async function runLine(job: Job, readers: Readers, options: LineOptions): Promise<Progress> {
   const labels = soundLabels(job);
-  const lock = options.lock ?? false;
   return withStore(options.ledger, true, async (store) => {
-    const claims = new Claims(store, await joinJob(store, labels.fingerprint(), lock), labels.count);
+    const claims = new Claims(store, await joinJob(store, labels.fingerprint(), options.lock ?? false), labels.count);
     await claims.reap();
-    return new Line({ labels, claims, lock, secrets: options.secrets }, options, await claims.progress()).run(readers);
+    return new Line(labels, claims, options, await claims.progress()).run(readers);
   });
 }
 
@@ -72,17 +74,23 @@ class Line {
   #readers: string[] = [];
   #idleSince = performance.now();
 
-  constructor(
-    parts: Pick<Station, "labels" | "claims" | "lock" | "secrets">,
-    options: LineOptions,
-    progress: Progress,
-  ) {
+  constructor(labels: Labels, claims: Claims, options: LineOptions, progress: Progress) {
+    const { lock = false, secrets, home } = options;
     this.#options = options;
     this.#progress = progress;
     const patience = new Patience((lost) =>
       this.#emit(lost ? { type: "ledger-lost", message: lost.message } : { type: "ledger-back" }),
     );
-    this.#station = { ...parts, patience, stopped: this.#stop.signal, warn: (message) => this.#warnOnce(message) };
+    this.#station = {
+      labels,
+      claims,
+      lock,
+      secrets,
+      home,
+      patience,
+      stopped: this.#stop.signal,
+      warn: (message) => this.#warnOnce(message),
+    };
   }
 
   async run(readers: Readers): Promise<Progress> {
@@ -149,16 +157,16 @@ class Line {
   /** Notices what other stations do, the loss of the ledger, and the timeout. */
   async #watch(): Promise<void> {
     const { timeoutMs = Number.POSITIVE_INFINITY } = this.#options;
-    const patienceLeft = () => (this.#queues.size > 0 ? POLL_MS : this.#idleSince + timeoutMs - performance.now());
+    const timeLeft = () => timeoutMs - (this.#queues.size > 0 ? 0 : performance.now() - this.#idleSince);
     for (;;) {
-      await pause(Math.max(0, Math.min(POLL_MS, patienceLeft())), this.#stop.signal);
+      await pause(Math.max(10, Math.min(POLL_MS, timeLeft())), this.#stop.signal);
       if (this.#stop.signal.aborted) return;
       if (this.#queues.size > 0) continue;
       const before = JSON.stringify(this.#progress);
       await this.#station.patience.once(() => this.#station.claims.reap());
       await this.#refresh();
       if (JSON.stringify(this.#progress) !== before) this.#emit({ type: "progress", progress: this.#progress });
-      if (patienceLeft() <= 0 && !this.#stop.signal.aborted) throw this.#timeoutError(timeoutMs);
+      if (timeLeft() < 0 && !this.#stop.signal.aborted) throw this.#timeoutError(timeoutMs);
     }
   }
 

@@ -13,4 +13,4 @@ export const jobOf = (template, rows, options = {}) =>
   prepareJob({ template, rows: file("rows.csv", rows), ...options });
 
 export const countingJob = (count) =>
-  prepareJob({ template: template("https://example.com/{{seq:3}}", "{{uid}}"), count });
+  prepareJob({ template: template("https://example.com/{{seq:3}}", "label"), count });

@@ -10,7 +10,16 @@ import { voidLabel } from "../../src/batch/ledger/void.js";
 
 const fingerprint = (rows, template = "t") => ({ template, rows: [...rows].map(digest).join("") });
 const ask = (tap, uid, blank = true) => ({ tap, uid, stamp: `at ${tap}`, blank });
-const record = (tap, uid, result) => ({ tap, uid, result, row_no: null, chip: null, reader: "r", message: null });
+const record = (tap, uid, result) => ({
+  tap,
+  uid,
+  result,
+  row_no: null,
+  chip: null,
+  reader: "r",
+  message: null,
+  began: 0,
+});
 
 async function write(claims, tap, uid) {
   const claim = await claims.claim(ask(tap, uid));

@@ -96,6 +96,13 @@ export class Claims {
     });
   }
 
+  /** Whether this job began to write that tag when it was blank, and was cut off. */
+  async wasCut(uid: string): Promise<boolean> {
+    const { rows } = await sql`select tap from omm_taps
+      where result = 'failed' and uid = ${uid} and job = ${this.#job} and began = 1`.execute(this.#store.db);
+    return rows.length > 0;
+  }
+
   reap(): Promise<void> {
     return reap(this.#store, this.#job);
   }

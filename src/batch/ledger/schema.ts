@@ -49,6 +49,8 @@ export interface Tables {
     station: string;
     reader: string;
     message: string | null;
+    /** 1 if the tap set out to write to a blank tag. */
+    began: number;
   };
   omm_voids: {
     job: string;
@@ -73,7 +75,8 @@ const MIGRATIONS: string[][] = [
     "create index omm_labels_unfinished on omm_labels (job, row_no) where state <> 'written'",
     `create table omm_taps (job text not null, tap text not null, at text not null, result text not null,
       row_no integer, uid text, chip text, station text not null, reader text not null, message text,
-      primary key (job, tap))`,
+      began integer not null, primary key (job, tap))`,
+    "create index omm_taps_cut on omm_taps (uid) where result = 'failed'",
     `create table omm_voids (job text not null references omm_jobs (id), uid text not null, row_no integer not null,
       primary_id text, at text not null, voided_by text, reason text, primary key (job, uid))`,
   ],
