@@ -1,4 +1,4 @@
-import type { Range } from "../../src/base/bytes.js";
+import { mergeRanges, type Range } from "../../src/base/bytes.js";
 import { OmmError } from "../../src/base/errors.js";
 import type { TagImage, TagType } from "../image.js";
 import type { Link } from "../readers/link.js";
@@ -96,7 +96,9 @@ export abstract class BaseTag implements Tag {
   }
 
   protected warnOfLargeCc(claimed: number): void {
-    this.warn(`The capability container claims ${claimed} bytes, more than the chip has. Only ${this.size} are used.`);
+    this.warn(
+      `The capability container claims ${claimed} bytes, more than the chip shows. Only ${this.size} are used.`,
+    );
   }
 
   protected checkFormatted(): void {
@@ -136,15 +138,7 @@ export function hexAddress(address: number, digits = 2): string {
 
 /** Sorted, cut to the data area, and with neighbours joined. */
 export function tidyRanges(ranges: Range[], size: number): Range[] {
-  const tidy: Range[] = [];
-  for (const range of ranges.toSorted((a, b) => a.start - b.start)) {
-    const [start, end] = [Math.max(0, range.start), Math.min(size, range.end)];
-    if (start >= end) continue;
-    const last = tidy.at(-1);
-    if (last && start <= last.end) last.end = Math.max(last.end, end);
-    else tidy.push({ start, end });
-  }
-  return tidy;
+  return mergeRanges(ranges.map(({ start, end }) => ({ start: Math.max(0, start), end: Math.min(size, end) })));
 }
 
 /** The first page in `low` to `high` that cannot be read, given that all after it cannot either. Else `high`. */

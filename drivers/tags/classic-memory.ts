@@ -160,6 +160,6 @@ export function keyNeeded(action: string, sector: number): OmmError {
   return new OmmError(
     "TAG_PROTECTED",
     `${action} sector ${sector} needs a key that is not among the public ones or those given.`,
-    "Give the sector's key, or use another tag.",
+    "Add the sector's key to OMM_CLASSIC_KEYS, or use another tag.",
   );
 }

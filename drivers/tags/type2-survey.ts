@@ -35,8 +35,9 @@ export async function survey(memory: Type2Memory, all: Type2Layout[], claimed?: 
 
   const end = await measure(memory, suspects);
   for (const layout of [...suspects, ...all].filter((layout) => readablePages(layout) === end)) {
-    // Read protection also makes a chip look small, so it takes the mark to overrule what a chip says it is.
-    if (model && !(await bearsMark(memory, layout))) continue;
+    // Read protection also makes a chip look small, so it takes the mark to overrule what a chip says of itself.
+    const needsMark = model || layout.dynamicLock?.factory[3] === LOCK_PAGE_MARK;
+    if (needsMark && !suspects.includes(layout) && !(await bearsMark(memory, layout))) continue;
     await loadSystemPages(memory, layout);
     return surveyOf(memory, layout);
   }

@@ -94,10 +94,18 @@ export class Type2Tag extends BaseTag {
     // A size that no known chip ships with is suspect. With the whole chip at hand, a survey costs nothing.
     if (!alike[0] || (this.layout && !this.memory.known.missing(0, this.layout.pages * 4))) await this.survey();
     this.lost = [];
-    const start = this.memory.known.get(AREA_START, AREA_START + 5);
-    const own = !this.layout && (await this.memory.load(FIRST_USER_PAGE + 1)) && start[0] === 0x01 && start[1] === 3;
-    if (own) this.controlTlvs = this.memory.known.get(AREA_START, AREA_START + 5);
-    else if (this.layout) this.controlTlvs = freshArea(this.layout).controlTlvs;
+    this.controlTlvs = this.layout ? freshArea(this.layout).controlTlvs : await this.ownControlTlv(alike);
+  }
+
+  /** An unidentified chip keeps the Lock Control TLV that it has. */
+  private async ownControlTlv(alike: Type2Layout[]): Promise<Uint8Array> {
+    const head = this.memory.page(FIRST_USER_PAGE);
+    if (head[0] !== 0x01 || head[1] !== 3) return new Uint8Array();
+    // Its last byte shares a page with the message's length, and may be torn.
+    const known = alike.find(({ controlTlvs }) => controlTlvs && equalBytes(controlTlvs.subarray(0, 4), head));
+    if (known?.controlTlvs) return known.controlTlvs;
+    await this.memory.load(FIRST_USER_PAGE + 1);
+    return this.memory.known.get(AREA_START, AREA_START + 5);
   }
 
   private async openBlank(): Promise<void> {
@@ -200,8 +208,8 @@ export class Type2Tag extends BaseTag {
     const arrived = readable && equalBytes(this.memory.page(failed.page), failed.bytes);
     const found = await this.survey();
     if (isLocked(found.locks, this.memory.all(), failed.page)) throw lockedError(place);
-    if (arrived) return this.writePages(writes.slice(done + 1));
     if (this.isGuarded(found, failed.page)) throw this.password.neededError(found, "Writing");
+    if (arrived) return this.writePages(writes.slice(done + 1));
     if (failed !== retried) return this.writePages(writes.slice(done), failed);
     throw refusedError(`write ${place}`, "The field may be too weak, or the page worn out or protected.");
   }
@@ -247,7 +255,10 @@ export class Type2Tag extends BaseTag {
   private async sureSurvey(): Promise<Survey> {
     const found = await this.survey();
     const { model } = found;
-    if (this.layout || !model || (await measure(this.memory, [model])) === readablePages(model)) return found;
+    if (this.layout) return found;
+    // A chip that ends before its capability container says may only be hiding the rest behind a password.
+    const cutShort = this.size < byteAt(this.memory.page(CC_PAGE), 2) * 8;
+    if (!cutShort && (!model || (await measure(this.memory, [model])) === readablePages(model))) return found;
     throw unsupported("This chip cannot be identified for sure.", "Use a reader that passes native commands.");
   }
 
