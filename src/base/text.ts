@@ -1,5 +1,7 @@
 /** What Windows-1252 has at 0x80 to 0x9F. Some versions of Node decode that code page as Latin-1, so we cannot ask. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+/** What looks like a UTF-8 sequence, or else one byte. */
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 /**
  * Decodes a text file as people save it. The bytes outrank `declared`, the encoding that the file names for itself,
@@ -21,13 +23,17 @@ export function decodeText(
   // ISO-2022-JP has only seven bits, so it would always pass for UTF-8.
   const unicode = codePage === "iso-2022-jp" ? undefined : decodeStrictly(body, "utf-8");
   if (unicode !== undefined) return { text: unicode, warnings: [] };
-  if (codePage === "windows-1252") return { text: decodeWindows1252(body), warnings: [] };
+  if (codePage === "windows-1252") return { text: asWindows1252(latin1(body)), warnings: [] };
   const legacy = codePage && decodeStrictly(body, codePage);
   if (legacy !== undefined) return { text: legacy, warnings: [] };
 
+  const mixed = decodeMostlyUtf8(body);
+  if (mixed !== undefined) {
+    return { text: mixed, warnings: ["The file is UTF-8 with stray bytes, which were read as Windows-1252."] };
+  }
   const unusable = declared && !/^utf/i.test(declared) ? `cannot be read as ${declared}` : "is not valid UTF-8";
   return {
-    text: decodeWindows1252(body),
+    text: asWindows1252(latin1(body)),
     warnings: [`The file ${unusable}, so it was read as Windows-1252 (Latin-1). Check its accented letters.`],
   };
 }
@@ -65,8 +71,24 @@ function decodeStrictly(bytes: Uint8Array, encoding: string): string | undefined
   }
 }
 
-function decodeWindows1252(bytes: Uint8Array): string {
+/** One line pasted from another editor must not garble all the others. */
+function decodeMostlyUtf8(bytes: Uint8Array): string | undefined {
+  const decoder = new TextDecoder();
+  let balance = 0;
+  const text = latin1(bytes).replace(NON_ASCII, (sequence, index: number) => {
+    const character = sequence.length > 1 && decoder.decode(bytes.subarray(index, index + sequence.length));
+    balance += character ? 1 : -1;
+    return character || asWindows1252(sequence);
+  });
+  return balance > 0 ? text : undefined;
+}
+
+function latin1(bytes: Uint8Array): string {
   let text = "";
   for (let i = 0; i < bytes.length; i += 8192) text += String.fromCharCode(...bytes.subarray(i, i + 8192));
+  return text;
+}
+
+function asWindows1252(text: string): string {
   return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
 }

@@ -27,3 +27,8 @@ test("reads a declared code page", () => {
 test.each([undefined, "UTF-8", "no-such-page"])("falls back to Windows-1252 with a warning under %s", (declared) => {
   expect(decodeText(WINDOWS, { declared })).toEqual({ text: TEXT, warnings: [expect.stringContaining("1252")] });
 });
+
+test("a stray byte does not garble the rest of a UTF-8 file", () => {
+  const bytes = Buffer.concat([Buffer.from(TEXT), Buffer.of(0xe9)]);
+  expect(decodeText(bytes)).toEqual({ text: `${TEXT}é`, warnings: [expect.stringContaining("stray")] });
+});
