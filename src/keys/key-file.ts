@@ -6,7 +6,7 @@ import type { BlockKey } from "../model/encryption.js";
 import { parseJson } from "../model/json.js";
 
 export interface StoredKey extends BlockKey {
-  /** In UTC, as `Date.toISOString` writes it. */
+  /** ISO 8601. */
   created: string;
 }
 
@@ -21,7 +21,7 @@ const keyFile = z.object({
     z.object({
       namespace: z.string(),
       creator: z.object({ type: z.optional(z.string()), value: z.string() }),
-      created: z.iso.datetime(),
+      created: z.iso.datetime({ offset: true }),
       secret: z.string().check(z.refine((secret) => fromBase64(secret)?.length === KEY_LENGTH)),
     }),
   ),

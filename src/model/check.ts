@@ -1,6 +1,7 @@
 import type * as z from "zod";
 import { OmmError } from "../base/errors.js";
 import { normalize } from "../xml/normalize.js";
+import { MAX_ELEMENTS } from "../xml/syntax.js";
 import { MAX_DEPTH } from "./element.js";
 import { blocksFromElements } from "./from-element.js";
 import { allNamed, checkDepth } from "./nodes.js";
@@ -18,7 +19,7 @@ export function checkBlocks(value: unknown): Block[] {
 }
 
 function validate<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
-  checkNesting(value, 0);
+  checkSize(value);
   const result = schema.safeParse(value, {
     error: (issue) => (issue.input === undefined ? "it is missing" : undefined),
   });
@@ -29,14 +30,23 @@ function validate<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
 
 function describe(issue: z.core.$ZodIssue, parent: string): string {
   const place = parent + issue.path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
-  // The only union is that of text and element, and the useful fault is the element's.
-  const inner = issue.code === "invalid_union" ? issue.errors.at(-1) : issue.code === "invalid_key" ? issue.issues : [];
-  return inner?.[0] ? describe(inner[0], place) : `${place}: ${issue.message}`;
+  const branches = issue.code === "invalid_union" ? issue.errors : issue.code === "invalid_key" ? [issue.issues] : [];
+  // Of a union's branches, the one for the value's own type has the useful fault.
+  const inner = branches.flat().find(({ code, path }) => code !== "invalid_type" || path.length > 0);
+  return inner ? describe(inner, place) : `${place}: ${issue.message}`;
 }
 
-/** Stops cycles and endless nesting before zod recurses into them. An element takes an object and a list. */
-function checkNesting(value: unknown, level: number): void {
-  if (typeof value !== "object" || value === null) return;
-  if (level > 2 * MAX_DEPTH + 8) checkDepth(level);
-  for (const child of Object.values(value)) checkNesting(child, level + 1);
+/** Stops cycles and endless input before zod works through them. An element takes up to three objects, on two levels. */
+function checkSize(root: unknown): void {
+  let count = 0;
+  const visit = (value: unknown, level: number): void => {
+    if (typeof value !== "object" || value === null) return;
+    if (level > 2 * MAX_DEPTH + 8) checkDepth(level);
+    if (++count > 3 * MAX_ELEMENTS) {
+      const message = `The memory has more elements than the limit of ${MAX_ELEMENTS}.`;
+      throw new OmmError("BAD_INPUT", message, "Store such content as a text or base64 payload.");
+    }
+    for (const child of Object.values(value)) visit(child, level + 1);
+  };
+  visit(root, 0);
 }

@@ -11,6 +11,8 @@ import { memoryFromElement } from "./tree.js";
 /** The largest file that is parsed. */
 export const MAX_MEMORY_BYTES = 8 * 1024 * 1024;
 
+const OWNER_WITH_PASSWORD = /\|\|\|[^|<"]*@@@/;
+
 /** XML or JSON, told apart by content. `name` is the file's, for messages. */
 export function parseMemory(
   input: Uint8Array | string,
@@ -49,7 +51,9 @@ function parse<T>(
       throw new OmmError("BAD_INPUT", message, "Give an OMM document, or a memory as JSON.");
     }
     const result = first === "<" ? readers.xml(text, warnings) : readers.json(unwrap(parseJson(text)));
-    if (/\|\|\|[^|<"]*@@@/.test(text)) warnings.push("An owner's password was left out.");
+    if (OWNER_WITH_PASSWORD.test(text) && !OWNER_WITH_PASSWORD.test(JSON.stringify(result))) {
+      warnings.push("An owner's password was left out.");
+    }
     return [result, warnings.map(named)];
   } catch (error) {
     throw error instanceof OmmError ? new OmmError(error.code, named(error.message), error.hint) : error;

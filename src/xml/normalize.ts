@@ -114,6 +114,7 @@ function freePrefix(taken: Bindings): string {
 /** In foreign markup such as `<p><b>a</b> <i>b</i></p>`, a space between elements parts two words. */
 function isIndented(name: string, content: XmlNode[]): boolean {
   const texts = content.filter((node) => typeof node === "string");
-  if (texts.length === content.length || !texts.every(isBlank)) return false;
+  if (!texts.every(isBlank)) return false;
+  if (texts.length === content.length) return name === "omm:creation" || name === "omm:contribution";
   return name.startsWith("omm:") || typeof content[0] === "string" || texts.every((text) => text.includes("\n"));
 }

@@ -1,7 +1,7 @@
 import { XMLValidator } from "fast-xml-parser";
 import { OmmError } from "../base/errors.js";
 import { MAX_DEPTH } from "../model/element.js";
-import { characterFault, FORBIDDEN_CHARACTER } from "./syntax.js";
+import { characterFault, FORBIDDEN_CHARACTER, MAX_ELEMENTS } from "./syntax.js";
 
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
 /** Comments, CDATA and processing instructions. The group is empty if the file ends inside one. */
@@ -33,27 +33,10 @@ export function checkWellFormed(xml: string): string {
   // The library's validator lets the following faults pass, or gives no place for them.
   const markup = xml.replace(OPAQUE, (section, comment, data, instruction, index) => {
     if (!(comment || data || instruction)) refuseAt(index, "this section is never closed");
-    return section.replace(/[^\n]/g, " ");
+    const blank = section.replace(/[^\n]/g, " ");
+    return data ? `_${blank.slice(1)}` : blank;
   });
-  let depth = 0;
-  let end = 0;
-  const checkOutside = (until: number): void => {
-    const stray = depth === 0 ? markup.slice(end, until).search(/\S/) : -1;
-    if (stray >= 0) refuseAt(end + stray, "there is text outside the root element");
-  };
-  for (const { 0: tag, index } of markup.matchAll(TAG)) {
-    if (/^<!DOCTYPE/i.test(tag)) refuseAt(index, "a DOCTYPE is not allowed", "Remove it, and write its entities out.");
-    if (tag.startsWith("<!") || !tag.endsWith(">")) {
-      refuseAt(index, "this tag is not complete", 'Check its quotes and its ">". In text and values, write < as &lt;.');
-    }
-    checkOutside(index);
-    end = index + tag.length;
-    if (tag.startsWith("</")) depth--;
-    else if (!tag.endsWith("/>")) depth++;
-    if (depth < 0) refuseAt(index, "this closing tag has no opening tag");
-    if (depth > MAX_DEPTH) refuseAt(index, `elements nest deeper than the limit of ${MAX_DEPTH} levels`);
-  }
-  checkOutside(markup.length);
+  checkTags(markup, refuseAt);
   for (const { 1: name, index } of markup.matchAll(/&(?:([#\w]+);)?/g)) {
     if (name && resolveReference(name) !== undefined) continue;
     refuseAt(
@@ -70,6 +53,41 @@ export function checkWellFormed(xml: string): string {
   const unclosed = /^Expected closing tag ('.*?').* closing tag '_'/.exec(msg)?.[1];
   const cause = unclosed ? `the file ends before ${unclosed} is closed` : msg.replace(/, col \d+|\.$/g, "");
   refuse(xml, line, line === 1 ? col - opening.length : col, cause);
+}
+
+function checkTags(markup: string, refuseAt: (index: number, cause: string, hint?: string) => never): void {
+  /** For each open element, the prefixes that it declares. */
+  const open: Set<string>[] = [];
+  let end = 0;
+  let count = 0;
+  const checkText = (until: number): void => {
+    const stray = markup.slice(end, until).search(open.length === 0 ? /\S/ : /\]\]>/);
+    if (stray < 0) return;
+    refuseAt(end + stray, open.length === 0 ? "there is text outside the root element" : "text may not hold ]]>");
+  };
+  for (const { 0: tag, index } of markup.matchAll(TAG)) {
+    if (/^<!DOCTYPE/i.test(tag)) refuseAt(index, "a DOCTYPE is not allowed", "Remove it, and write its entities out.");
+    if (tag.startsWith("<!") || !tag.endsWith(">")) {
+      refuseAt(index, "this tag is not complete", 'Check its quotes and its ">". In text and values, write < as &lt;.');
+    }
+    checkText(index);
+    end = index + tag.length;
+    if (tag.startsWith("</")) {
+      if (!open.pop()) refuseAt(index, "this closing tag has no opening tag");
+      continue;
+    }
+    if (++count > MAX_ELEMENTS) refuseAt(index, `there are more elements than the limit of ${MAX_ELEMENTS}`);
+    const names = tag.replace(/"[^"]*"|'[^']*'/g, " ").split(/[\s<=/>]+/);
+    open.push(new Set(names.filter((name) => name.startsWith("xmlns:")).map((name) => name.slice(6))));
+    if (open.length > MAX_DEPTH) refuseAt(index, `elements nest deeper than the limit of ${MAX_DEPTH} levels`);
+    for (const name of names) {
+      const prefix = /^(?!(?:omm|xml|xmlns):)([^:]+):/.exec(name)?.[1];
+      if (!prefix || open.some((declared) => declared.has(prefix))) continue;
+      refuseAt(index, `the prefix '${prefix}' is not declared`, "Declare it with an xmlns attribute.");
+    }
+    if (tag.endsWith("/>")) open.pop();
+  }
+  checkText(markup.length);
 }
 
 function refuse(xml: string, line: number, column: number, cause: string, hint = "Correct the XML there."): never {
