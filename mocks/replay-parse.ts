@@ -4,7 +4,8 @@ import { type ErrorCode, OmmError } from "../src/base/errors.js";
 import { printable } from "../src/base/printable.js";
 import { decodeText } from "../src/base/text.js";
 
-const MAX_TRACE_BYTES = 32 * 1024 * 1024;
+const MAX_TRACE_BYTES = 16 * 1024 * 1024;
+const MAX_READERS = 64;
 
 /** The failures that a transport can have. */
 const FAILURES: ErrorCode[] = [
@@ -63,6 +64,7 @@ export function parseTrace(bytes: Uint8Array, name: string): RecordedTap[] {
   }
   const taps = new Map<string, RecordedTap>();
   const lines = decodeText(bytes).text.split(/\r\n?|\n/);
+  const readers = new Set<string>();
   let headed = false;
   for (const [index, raw] of lines.entries()) {
     line = index + 1;
@@ -83,6 +85,7 @@ export function parseTrace(bytes: Uint8Array, name: string): RecordedTap[] {
     if (word === "reader") {
       if (tap || rest.length === 0) throw bad(`tap ${number} needs one reader name`);
       const reader = text.slice(text.indexOf(word) + word.length).trim();
+      if (readers.add(reader).size > MAX_READERS) throw bad(`there are more than ${MAX_READERS} readers`);
       taps.set(number, { line, reader, atr: new Uint8Array(), steps: [] });
     } else if (!tap) {
       throw bad(`tap ${number} has no "reader" line before this one`);

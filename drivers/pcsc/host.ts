@@ -86,7 +86,8 @@ export function startHost(entry: string, attempt: number, events: HostEvents): H
       end(message);
     } else if (hasStatus(message.text, "noService")) {
       giveUp(message.text);
-    } else {
+    } else if (ready) {
+      // A reader that fails from the start would fail a new host too.
       events.onSpoilt();
     }
   });

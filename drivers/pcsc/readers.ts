@@ -28,7 +28,8 @@ interface Slot extends ReaderSlot {
 }
 
 class PcscReaders implements Readers {
-  readonly exhausted = false;
+  /** True once closed. */
+  exhausted = false;
   private host: Host;
   private current: Slot[] = [];
   private readonly listeners = new Set<() => void>();
@@ -37,7 +38,6 @@ class PcscReaders implements Readers {
   private arrivals = 0;
   private attempt = 0;
   private opened = false;
-  private closed = false;
   private spoilt = false;
   private restart: ReturnType<typeof setTimeout> | undefined;
 
@@ -68,9 +68,11 @@ class PcscReaders implements Readers {
   }
 
   async close(): Promise<void> {
-    this.closed = true;
+    this.exhausted = true;
     clearTimeout(this.restart);
-    await this.host.stop();
+    const stopped = this.host.stop();
+    this.notify();
+    await stopped;
   }
 
   private cardOn(name: string): ReaderSlot["card"] {
@@ -118,7 +120,7 @@ class PcscReaders implements Readers {
         this.spoilt = false;
         this.leases.clear();
         const pause = RESTART_PAUSES_MS[Math.min(this.attempt++, RESTART_PAUSES_MS.length - 1)];
-        if (!this.closed) this.restart = setTimeout(() => (this.host = this.start()), pause);
+        if (!this.exhausted) this.restart = setTimeout(() => (this.host = this.start()), pause);
         this.update([]);
       },
     });
@@ -142,7 +144,10 @@ class PcscReaders implements Readers {
       return { name, events, atr, card: answers ? { atr: fromHex(atr), arrival: ++this.arrivals } : null };
     });
     const same = (slot: Slot, i: number) => slot.name === before[i]?.name && slot.card === before[i]?.card;
-    if (before.length === this.current.length && this.current.every(same)) return;
+    if (before.length !== this.current.length || !this.current.every(same)) this.notify();
+  }
+
+  private notify(): void {
     for (const listener of [...this.listeners]) listener();
   }
 }
