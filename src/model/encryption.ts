@@ -92,3 +92,12 @@ export async function openBlock(
       : "Ask its creator for the key, and bring it in with `omm key import`.",
   );
 }
+
+/** The IDs of the blocks whose payload none of the keys opens. */
+export async function lockedIn(memory: Memory, keys: readonly BlockKey[]): Promise<string[]> {
+  const locked: string[] = [];
+  for (const block of memory.blocks.filter((each) => each.payload && isEncrypted(each))) {
+    await openBlock(memory, block, keys).catch(() => locked.push(block.id));
+  }
+  return locked;
+}

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { parseKeyFile } from "../../src/keys/key-file.js";
 import { payloadBytes } from "../../src/model/blocks.js";
 import { addBlock } from "../../src/model/edits/index.js";
-import { encryptBlock, openBlock } from "../../src/model/encryption.js";
+import { encryptBlock, lockedIn, openBlock } from "../../src/model/encryption.js";
 import { parseMemory } from "../../src/model/parse.js";
 import { sample, stamp } from "./samples.js";
 
@@ -49,4 +49,9 @@ test("a block is locked without its key, when moved or changed, and when it is f
 test("encrypting needs the creator's key", async () => {
   const other = { type: "email", value: "bob@example.com" };
   await expect(encryptBlock(memory, details, other, [key])).rejects.toMatchObject({ code: "NO_KEY" });
+});
+
+test("lists the locked blocks", async () => {
+  const blocks = [...memory.blocks, await seal(), sample("every-field").blocks[4]];
+  expect(await lockedIn({ ...memory, blocks }, [key])).toEqual(["9"]);
 });
