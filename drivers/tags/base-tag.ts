@@ -1,5 +1,6 @@
 import { mergeRanges, type Range } from "../../src/base/bytes.js";
 import { OmmError } from "../../src/base/errors.js";
+import { checkLayouts } from "../../tag-layouts/index.js";
 import type { TagImage, TagType } from "../image.js";
 import type { Link } from "../readers/link.js";
 import type { ImagePage, Tag, WriteAccess } from "../tag.js";
@@ -43,6 +44,7 @@ export abstract class BaseTag implements Tag {
   async write(offset: number, bytes: Uint8Array): Promise<void> {
     if (offset % this.pageSize || bytes.length % this.pageSize) throw new RangeError("A write takes whole pages.");
     this.checkInside(offset, bytes.length);
+    await checkLayouts();
     await this.writeArea(offset, bytes);
   }
 
@@ -63,6 +65,7 @@ export abstract class BaseTag implements Tag {
         "Format it with a phone app, or use a reader that passes native commands, such as an ACR122U.",
       );
     }
+    await checkLayouts();
     await this.formatBlank();
     this.formatting = "ndef";
   }

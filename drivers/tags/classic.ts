@@ -1,6 +1,7 @@
 import { byteAt, concat, fromHex, type Range, toHex } from "../../src/base/bytes.js";
 import { DIRECTORIES, listedNdefSectors, madCrc, trailer } from "../../tag-layouts/classic.js";
 import { dataBlocks, firstBlock, ndefSectors, sectorOf, trailerBlock } from "../../tag-layouts/geometry.js";
+import { checkLayouts } from "../../tag-layouts/index.js";
 import type { ClassicLayout } from "../../tag-layouts/schema.js";
 import type { MaybeBytes } from "../image.js";
 import type { Link } from "../readers/link.js";
@@ -153,6 +154,7 @@ export class ClassicTag extends BaseTag {
 
   override async lock(): Promise<void> {
     this.checkFormatted();
+    await checkLayouts();
     const writes = await this.planLock();
     await this.confirmPresence();
     for (const [sector, bytes] of writes) await this.memory.writeTrailer(sector, bytes);

@@ -1,6 +1,7 @@
 import { byteAt, concat, equalBytes, isZero, type Range, uint16At } from "../../src/base/bytes.js";
 import { OmmError } from "../../src/base/errors.js";
 import { freshArea } from "../../tag-layouts/geometry.js";
+import { checkLayouts } from "../../tag-layouts/index.js";
 import { byVersion } from "../../tag-layouts/match.js";
 import type { Type2Layout } from "../../tag-layouts/schema.js";
 import {
@@ -253,6 +254,7 @@ export class Type2Tag extends BaseTag {
 
   /** A survey good enough to write lock or configuration pages by. */
   private async sureSurvey(): Promise<Survey> {
+    await checkLayouts();
     const found = await this.survey();
     const { model } = found;
     if (this.layout) return found;

@@ -1,5 +1,6 @@
 import { byteAt, concat, equalBytes, isZero, roundDown } from "../../src/base/bytes.js";
 import { type5AreaSize } from "../../tag-layouts/geometry.js";
+import { checkLayouts } from "../../tag-layouts/index.js";
 import type { Type5Layout } from "../../tag-layouts/schema.js";
 import type { Link } from "../readers/link.js";
 import type { Tag, WriteAccess } from "../tag.js";
@@ -180,6 +181,7 @@ export class Type5Tag extends BaseTag {
   }
 
   override async checkLockable(): Promise<void> {
+    await checkLayouts();
     if (this.size === 0) this.checkFormatted();
     if (!this.layout?.lockable) return super.checkLockable();
     if (await this.lockedBlocks()) return;

@@ -3,7 +3,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { factoryImage } from "../../mocks/index.js";
-import { findLayout, layouts, loadLayouts } from "../../tag-layouts/index.js";
+import { checkFolder } from "../../tag-layouts/check.js";
+import { findLayout, layouts } from "../../tag-layouts/index.js";
+
+test("every layout meets the schema, and loads as the schema would give it", () => {
+  expect(layouts()).toEqual(checkFolder("tag-layouts").sort((a, b) => (a.id < b.id ? -1 : 1)));
+});
 
 test("each file is named after its id, and each name finds its own chip", () => {
   const files = readdirSync("tag-layouts").filter((name) => name.endsWith(".json"));
@@ -37,8 +42,8 @@ test.each([
   const folder = mkdtempSync(join(tmpdir(), "layouts-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, "new.json"), readFileSync("tag-layouts/ntag213.json", "utf8").replace(from, to));
-  expect(() => loadLayouts(folder)).toThrow(/new\.json is faulty/);
-  expect(() => loadLayouts(folder)).toThrow(cause);
+  expect(() => checkFolder(folder)).toThrow(/new\.json is faulty/);
+  expect(() => checkFolder(folder)).toThrow(cause);
 });
 
 test("a factory image has the UID that it is given, with its check bytes", () => {
