@@ -1,0 +1,75 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { jobStatus } from "../../src/batch/index.js";
+import { PASSWORD, type Postgres, startPostgres } from "../support/postgres.js";
+import { countingJob } from "./jobs.js";
+import { soak } from "./soak/soak.js";
+import { blank, reading, startLine, writesFor } from "./station.js";
+
+let postgres: Postgres;
+beforeAll(async () => {
+  postgres = await startPostgres();
+});
+afterAll(() => postgres?.close());
+
+const ledgerOf = (job) => `${postgres.url}?job=${job}`;
+
+/** Stops the database while the tag's nth write is in the air. */
+function crashAt(write, tag, readers) {
+  const connect = readers.connect.bind(readers);
+  readers.connect = async (slot) => {
+    const transport = await connect(slot);
+    const transmit = async (apdu) => {
+      const before = tag.writes;
+      const answer = await transport.transmit(apdu);
+      if (before < write && tag.writes === write) await postgres.stop();
+      return answer;
+    };
+    return { ...transport, transmit };
+  };
+}
+
+test("four stations, with pulled tags and kill -9, put each row on exactly one tag", async () => {
+  const counts = await soak({ ledger: ledgerOf("soak"), labels: 400, stations: 4, killEvery: 40, seed: 2 });
+  expect(Math.min(counts.pulls, counts.kills, counts.voids)).toBeGreaterThan(0);
+});
+
+test("a station ends when another has written the last row", async () => {
+  const job = await countingJob(1);
+  const idle = startLine(job, ledgerOf("two"));
+  await startLine(job, ledgerOf("two")).tap(blank());
+  expect(await idle.done).toMatchObject({ written: 1 });
+});
+
+test("a station that loses the database writes nothing, and goes on when it is back", async () => {
+  const line = startLine(await countingJob(2), ledgerOf("idle"));
+  await line.tap(blank());
+  const lost = line.next("ledger-lost");
+  await postgres.stop();
+  expect((await lost).message).not.toContain(PASSWORD);
+  const tag = blank();
+  const result = line.tap(tag);
+  await sleep(600);
+  expect(tag.writes).toBe(0);
+  await postgres.start();
+  expect(await result).toMatchObject({ result: "written", row: 2 });
+});
+
+test.each([
+  ["before the commit, the tag stays blank", 1, "empty"],
+  ["after the commit, the result is held back", 0, "memory"],
+])("if the database crashes %s until it is back", async (_, early, state) => {
+  const job = await countingJob(2);
+  const commit = await writesFor(job, ledgerOf(`count-${early}`));
+  const line = startLine(job, ledgerOf(`crash-${early}`));
+  const tag = blank();
+  crashAt(commit - early, tag, line.readers);
+  const [lost, result] = [line.next("ledger-lost"), line.tap(tag)];
+  await lost;
+  await sleep(600);
+  expect((await reading(tag)).state).toBe(state);
+  expect(line.events.filter(({ type }) => type === "tap")).toEqual([]);
+  await postgres.start();
+  expect(await result).toMatchObject({ result: "written", row: 1 });
+  expect(await jobStatus(ledgerOf(`crash-${early}`))).toMatchObject({ written: 1, open: 1 });
+});
