@@ -85,11 +85,12 @@ export function roomLeft(encoded: Encoded, placement: Placement): number {
   return placement.length - frameLength(encoded, placement) - pageSize - recordsLength(records, pageSize);
 }
 
-/** The shortest message that holds it, starting at this offset of a data area. */
-export function shortestLength(encoded: Encoded, start: number): number {
-  const needed = (length: number): number => length - roomLeft(encoded, { length, start, last: true });
+/** The shortest message that holds it with `free` bytes to spare, if it starts where a page starts. */
+export function shortestLength(encoded: Encoded, free = 0): number {
+  const needed = (length: number): number =>
+    roundUp(length - roomLeft(encoded, { length, start: 0, last: true }) + free, encoded.pageSize);
   // A longer message needs the longer record header, which can take one more page.
-  return roundUp(start + needed(needed(0)), encoded.pageSize) - start;
+  return needed(needed(0));
 }
 
 /** The placement must have room, and must end where a page ends. */

@@ -19,12 +19,12 @@ export function fileError(verb: "read" | "write", path: string, error: unknown):
   });
 }
 
-/** Reads a user's file, which may be a pipe or endless, and stops as soon as it passes `limit` bytes. */
+/** Reads a user's file, which may be a pipe or endless, and stops as soon as it passes `limit` bytes. `-` is standard input. */
 export function readInput(path: string, limit: number): Uint8Array {
   const chunks: Uint8Array[] = [];
   let total = 0;
   try {
-    const file = fs.openSync(path, "r");
+    const file = path === "-" ? 0 : fs.openSync(path, "r");
     try {
       for (let count = -1; count !== 0 && total <= limit; total += count) {
         const chunk = Buffer.allocUnsafe(65536);
@@ -32,7 +32,7 @@ export function readInput(path: string, limit: number): Uint8Array {
         chunks.push(chunk.subarray(0, count));
       }
     } finally {
-      fs.closeSync(file);
+      if (file !== 0) fs.closeSync(file);
     }
   } catch (error) {
     throw fileError("read", path, error);

@@ -32,6 +32,8 @@ export interface Carried {
 const NOTHING: Carried = { entries: [], trailing: new Uint8Array() };
 
 export async function geometryOf(area: Area): Promise<Geometry> {
+  // Looking at the locks is also what shows a chip to be smaller than it claims.
+  await area.tag.writeAccess();
   const { type, pageSize } = area.tag;
   return { type, pageSize, size: area.writableSize, prefix: await area.prefix() };
 }

@@ -63,7 +63,7 @@ export function planMemory(given: Memory): Plan {
     recordLength(packed, USUAL_PAGE),
     ...new Array<number>(blocks - 1).fill(0),
   ]);
-  const bytes = shortestLength(usual, 0);
+  const bytes = shortestLength(usual);
   return {
     bytes,
     headBytes: sizes.reduce((rest, size) => rest - size, bytes),

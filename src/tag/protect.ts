@@ -1,5 +1,4 @@
 import type { Tag } from "../../drivers/tag.js";
-import { fromHex } from "../base/bytes.js";
 import { hasCode, OmmError } from "../base/errors.js";
 import { inspect } from "./inspect.js";
 import { lackOfMemory } from "./read.js";
@@ -31,18 +30,7 @@ export async function lockTag(tag: Tag): Promise<void> {
   await finishable("locked", () => tag.lock());
 }
 
-/** The four bytes of a tag password, from exactly eight hex digits. Nothing is derived from other text. */
-export function parsePassword(text: string): Uint8Array {
-  const digits = text.trim();
-  if (/^[0-9a-f]{8}$/i.test(digits)) return fromHex(digits);
-  throw new OmmError(
-    "BAD_USAGE",
-    "The tag password is not eight hex digits.",
-    "Give its four bytes in hex, such as 1A2B3C4D.",
-  );
-}
-
-/** From now on, writing needs this password. Anyone can still read. */
+/** From now on, writing needs this password of four bytes. Anyone can still read. */
 export function protectTag(tag: Tag, password: Uint8Array): Promise<void> {
   return finishable("protected", () => tag.setPassword(password));
 }

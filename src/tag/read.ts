@@ -3,6 +3,7 @@ import type { Tag } from "../../drivers/tag.js";
 import { concat } from "../base/bytes.js";
 import { OmmError } from "../base/errors.js";
 import type { Damage } from "../format/contents.js";
+import type { LinkProblem } from "../links/follow.js";
 import { findBlocks } from "../model/blocks.js";
 import type { Block, Memory } from "../model/schema.js";
 import { type NdefRecord, parseMessage } from "../ndef/records.js";
@@ -29,6 +30,9 @@ export interface Reading {
   /** A memory's free space is not fetched, and shows as zeros. None where only a part of a memory was asked for. */
   records: NdefRecord[];
   damage: Damage[];
+  /** What `follow` could not fetch. */
+  problems: LinkProblem[];
+  /** Beside those of the tag itself. */
   warnings: string[];
 }
 
@@ -41,6 +45,8 @@ export interface ReadOptions {
   /** The ToC holds no subject tags, so this fetches each block that passes the other filters. */
   subject?: string;
   creator?: string;
+  /** Also fetch linked payloads and additional blocks, over HTTP(S). */
+  follow?: boolean;
 }
 
 export async function readTag(tag: Tag, options: ReadOptions = {}): Promise<Reading> {
@@ -49,23 +55,17 @@ export async function readTag(tag: Tag, options: ReadOptions = {}): Promise<Read
   const wants = (line: Block): boolean =>
     (block === undefined || line.id === block) && findBlocks([line], { namespace, creator }).length > 0;
   const inspection = await inspect(tag, { tocOnly: toc && subject === undefined, ...(filtered && { wants }) });
-  const { state, found, damage } = inspection;
+  const { state, found, damage, warnings } = inspection;
+  const records = found && !toc && !filtered ? await recordsOf(inspection, found) : inspection.records;
+  const info = await describe(tag, inspection);
 
-  let memory = found?.memory ?? null;
-  if (memory && subject !== undefined) {
-    const blocks = findBlocks(memory.blocks, { subject });
-    memory = { ...memory, blocks: toc ? blocks.map(lineOf) : blocks };
-  }
-  const records =
-    found && !toc && block === undefined ? await recordsOf(inspection, found, filtered) : inspection.records;
-  return {
-    tag: await describe(tag, inspection),
-    state,
-    memory,
-    records,
-    damage,
-    warnings: [...tag.warnings, ...inspection.warnings],
-  };
+  const { memory: whole, problems } =
+    found && options.follow
+      ? await (await import("../links/follow.js")).follow(found.memory)
+      : { memory: found?.memory, problems: [] };
+  const blocks = findBlocks(whole?.blocks.filter(wants) ?? [], { subject });
+  const memory = whole ? { ...whole, blocks: toc ? blocks.map(lineOf) : blocks } : null;
+  return { tag: info, state, memory, records, damage, problems, warnings };
 }
 
 function lineOf({ id, namespace, creation, titles }: Block): Block {
@@ -77,12 +77,7 @@ function lineOf({ id, namespace, creation, titles }: Block): Block {
   };
 }
 
-async function recordsOf(
-  { area }: Inspection,
-  { directory, tornLength }: Found,
-  filtered: boolean,
-): Promise<NdefRecord[]> {
-  if (filtered) return [];
+async function recordsOf({ area }: Inspection, { directory, tornLength }: Found): Promise<NdefRecord[]> {
   const { message, free, frame } = directory;
   const range = area?.ndef?.message;
   const end = range && !tornLength ? range.end - range.start : frame.end;
@@ -91,13 +86,13 @@ async function recordsOf(
 }
 
 async function describe(tag: Tag, { area, found, state }: Inspection): Promise<TagInfo> {
+  const { allowed, locked, guarded } = await tag.writeAccess();
   const { uid, chip, type, pageSize } = tag;
   if (!area) return { uid, chip, type, capacity: 0, used: 0, writable: false };
   const capacity = capacityOf({ type, pageSize, size: area.size, prefix: await area.prefix() });
   const range = state === "unknown" ? null : area.ndef?.message;
   const length = range && !found?.tornLength ? range.end - range.start : (found?.directory.frame.end ?? 0);
   const free = found ? found.directory.free.end - found.directory.free.start : 0;
-  const { allowed, locked, guarded } = await tag.writeAccess();
   return {
     uid,
     chip,

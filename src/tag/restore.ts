@@ -1,4 +1,7 @@
+import type { TagImage } from "../../drivers/image.js";
+import { openTag } from "../../drivers/open-tag.js";
 import type { Tag } from "../../drivers/tag.js";
+import { MockTag, mockTransport } from "../../mocks/index.js";
 import { OmmError } from "../base/errors.js";
 import type { Area } from "./area.js";
 import { type AreaImage, carriedBy, geometryOf, imageOfMemory, imageOfMessage } from "./area-image.js";
@@ -42,13 +45,13 @@ async function imageOfBytes(source: Area | null, geometry: Geometry): Promise<Ar
   };
 }
 
-/** Writes the user data of `source`, usually a dump, to `tag`. Never its UID, lock bits, keys or configuration. */
+/** Writes a dump's user data to a tag. Never its UID, lock bits, keys or configuration. */
 export async function restoreTag(
   tag: Tag,
-  source: Tag,
+  dump: TagImage,
   options: RestoreOptions = {},
 ): Promise<{ pagesWritten: number }> {
-  const content = await inspect(source);
+  const content = await inspect(await openTag(mockTransport(new MockTag(dump))));
   const inspection = await inspect(tag);
   const area = areaToOverwrite(tag, inspection, options.force);
   const geometry = await geometryOf(area);

@@ -1,18 +1,18 @@
 import type { Tag } from "../../drivers/tag.js";
-import { concat, roundUp } from "../base/bytes.js";
 import { OmmError } from "../base/errors.js";
 import { sameMemory } from "../format/message.js";
 import { checkMemory } from "../model/check.js";
 import type { Memory } from "../model/schema.js";
 import type { Area } from "./area.js";
 import { type AreaImage, geometryOf, imageOfMemory } from "./area-image.js";
-import { firstWrite, lengthPageOf, type WriteHooks } from "./first-write.js";
-import { lengthField } from "./geometry.js";
-import { type Found, type Inspection, inspect } from "./inspect.js";
-import { checkWritable, during, PageWriter, pagesWhere, rangeOf } from "./page-writer.js";
+import { canFinish, finishFirstWrite } from "./finish-write.js";
+import { firstWrite } from "./first-write.js";
+import { type Inspection, inspect } from "./inspect.js";
+import { checkWritable } from "./page-writer.js";
 import { lockTag } from "./protect.js";
 import { lackOfMemory } from "./read.js";
 import { type RewriteOptions, rewrite } from "./rewrite.js";
+import { type SpillTarget, spillFor } from "./spill.js";
 
 export interface WriteOptions extends RewriteOptions {
   /** Overwrite a tag that holds something else. */
@@ -21,6 +21,10 @@ export interface WriteOptions extends RewriteOptions {
   lock?: boolean;
   /** The length of the NDEF message, free space included. Default: all that the tag holds. */
   reserve?: number;
+  /** Keep on the tag what fits, and save the rest as files for a web server. */
+  spill?: SpillTarget;
+  /** Find out whether it would be refused and what would stay free, and write nothing. */
+  dryRun?: boolean;
 }
 
 export interface WriteResult {
@@ -73,57 +77,38 @@ export function putImage(
   return isBlank(inspection) ? firstWrite(area, image, options) : rewrite(area, inspection, image, options);
 }
 
-/** The tag holds this memory already. All that can be wanting is the page that committed it. */
-async function finishFirstWrite(
-  area: Area,
-  { directory, start, tornLength }: Found,
-  hooks: WriteHooks,
-): Promise<number | null> {
-  const geometry = await geometryOf(area);
-  const { locked, guarded, allowed } = await area.tag.writeAccess();
-  // A caller that tracks commits is here because one was cut off, and that page may read right and still be weak.
-  const mayBeWeak = hooks.beforeCommit && allowed && locked.length + guarded.length === 0;
-  if (!tornLength && !mayBeWeak) {
-    await hooks.beforeCommit?.();
-    return 0;
-  }
-  const framing = concat(geometry.prefix, lengthField(geometry, directory.frame.end));
-  if (framing.length !== start) return null;
-  const bytes = concat(framing, await directory.message.read(0, roundUp(start, geometry.pageSize) - start));
-  const { offset } = await lengthPageOf(area, { bytes });
-  const held = await area.read(0, bytes.length);
-  const pages = pagesWhere(
-    bytes,
-    geometry.pageSize,
-    (page) => page.offset === offset || page.bytes.some((byte, i) => byte !== held[page.offset + i]),
-  );
-  await checkWritable(area, pages.map(rangeOf));
-  await hooks.beforeCommit?.();
-  const writer = new PageWriter(area, pages, hooks.onProgress);
-  await during("It is either blank or holds the memory.", "Present it and run the same command again.", () =>
-    writer.write(...pages),
-  );
-  return writer.written;
-}
-
-/** Puts a memory on a blank tag, or with `force` on any. A tag that holds this very memory is left as it is. */
-export async function writeMemory(tag: Tag, given: Memory, options: WriteOptions = {}): Promise<WriteResult> {
-  const memory = checkMemory(given);
-  checkReserve(options.reserve);
+/**
+ * Puts a memory on a blank tag, or with `force` on any. A tag that holds this very memory is left as it is.
+ * `files` lists what `spill` saved.
+ */
+export async function writeMemory(
+  tag: Tag,
+  given: Memory,
+  options: WriteOptions = {},
+): Promise<WriteResult & { files: string[] }> {
+  const { force, lock, reserve, dryRun } = options;
+  const checked = checkMemory(given);
+  checkReserve(reserve);
   const inspection = await inspect(tag);
+  const spilled =
+    options.spill && inspection.area ? await spillFor(inspection.area, checked, options.spill, reserve) : null;
+  const memory = spilled?.memory ?? checked;
   const { found, state } = inspection;
-  const isThere = found && state === "memory" && sameMemory(found.memory, memory);
-  const area = areaToOverwrite(tag, inspection, options.force || Boolean(isThere));
-  if (options.lock) await tag.checkLockable();
+  const same = found && state === "memory" && sameMemory(found.memory, memory) ? found : null;
+  const area = areaToOverwrite(tag, inspection, force || same !== null);
+  if (lock) await tag.checkLockable();
 
-  const keep = isThere && !(options.force && options.reserve !== undefined);
-  let pagesWritten = keep ? await finishFirstWrite(area, found, options) : null;
-  let free = found?.directory.free ?? { start: 0, end: 0 };
-  if (pagesWritten === null) {
-    const image = await imageOfMemory(await geometryOf(area), memory, options.reserve);
-    pagesWritten = await putImage(area, inspection, image, options);
-    free = image.free;
-  }
-  if (options.lock) await lockTag(tag);
-  return { pagesWritten, free: free.end - free.start };
+  const kept = same && !(force && reserve !== undefined) && (await canFinish(area, same)) ? same : null;
+  const image = kept ? null : await imageOfMemory(await geometryOf(area), memory, reserve);
+  if (image) await checkWritable(area, [{ start: 0, end: image.bytes.length }]);
+  const { start, end } = image?.free ?? kept?.directory.free ?? { start: 0, end: 0 };
+  if (dryRun) return { pagesWritten: 0, free: end - start, files: [] };
+
+  // The files go first, so that no tag ever points at nothing.
+  const files = spilled?.save() ?? [];
+  let pagesWritten = 0;
+  if (image) pagesWritten = await putImage(area, inspection, image, options);
+  if (kept) pagesWritten = await finishFirstWrite(area, kept, options);
+  if (lock) await lockTag(tag);
+  return { pagesWritten, free: end - start, files };
 }

@@ -1,0 +1,57 @@
+import type { Command } from "commander";
+import { addPart, removePart } from "../../model/edits/index.js";
+import { pairTags } from "../../session/pair.js";
+import { Pairing, type PairingStep } from "../../tag/pairing.js";
+import { add, edit } from "../change.js";
+import { action, type Context } from "../context.js";
+
+interface Options {
+  relation?: string;
+}
+
+async function pair(context: Context, kind: "join" | "split", relation?: string): Promise<void> {
+  const { output } = context;
+  const pairing = new Pairing(kind, context.stamp(), relation);
+  const options = { ...context.tagOptions(), feedback: true, onProgress: output.progress() };
+  const onPrompt = (due: PairingStep, wrong?: Error): void =>
+    output.note(`${wrong ? `${wrong.message} ` : ""}Tap the ${due}.`);
+  await pairTags(await context.readers(), pairing, { ...options, onPrompt });
+  const { whole, part } = pairing;
+  output.result(
+    { whole, part },
+    `${part} is ${kind === "join" ? "joined to" : "split from"} ${whole}, and both tags say so.`,
+  );
+}
+
+export function register(program: Command): void {
+  const part = program.command("part").description("change the structure block");
+  part
+    .command("add")
+    .description("record a relation to another object")
+    .argument("<id>", "the other object's primary ID")
+    .option("--relation <name>", "any relation (default: has_part)")
+    .action(
+      action((context, id: string, { relation }: Options) =>
+        add(context, "Relation added.", (memory, stamp) => addPart(memory, { id, relation }, stamp)),
+      ),
+    );
+  part
+    .command("remove")
+    .description("end a relation; it stays in the history")
+    .argument("<id>", "the other object's primary ID")
+    .option("--relation <name>", "only this relation (default: all)")
+    .action(
+      action((context, id: string, { relation }: Options) =>
+        edit(context, "Relation ended.", (memory, stamp) => removePart(memory, { id, relation }, stamp)),
+      ),
+    );
+  part
+    .command("join")
+    .description("tap the whole, the part and the whole again, and both learn of it")
+    .option("--relation <name>", "what the whole records (default: has_part)")
+    .action(action((context, { relation }: Options) => pair(context, "join", relation)));
+  part
+    .command("split")
+    .description("the same, for a part that leaves the whole")
+    .action(action((context) => pair(context, "split")));
+}

@@ -1,0 +1,62 @@
+import { createInterface } from "node:readline/promises";
+import type { Command } from "commander";
+import type { Tag } from "../../../drivers/tag.js";
+import { OmmError } from "../../base/errors.js";
+import { lockTag, protectTag, unprotectTag } from "../../tag/protect.js";
+import { onTagWriting } from "../change.js";
+import { action, type Context } from "../context.js";
+import { nameOfTag } from "../show.js";
+
+async function confirmLock(): Promise<void> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    throw new OmmError(
+      "BAD_USAGE",
+      "A lock can never be undone, and there is no terminal to ask on.",
+      "Give --yes if you mean it.",
+    );
+  }
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  // Ctrl-C and Ctrl-D close the interface, and mean no.
+  const closed = new Promise<string>((resolve) => terminal.once("close", () => resolve("")));
+  const asked = terminal.question("Make the tag read-only for good? This can never be undone. [y/N] ").catch(() => "");
+  const answer = await Promise.race([asked, closed]);
+  terminal.close();
+  if (!/^y(es)?$/i.test(answer.trim()))
+    throw new OmmError("BAD_USAGE", "Nothing was locked.", "Answer yes to lock the tag.");
+}
+
+function password(context: Context): Uint8Array {
+  const given = context.tagOptions().password;
+  if (given) return given;
+  throw new OmmError("BAD_USAGE", "No password is given.", "Set OMM_TAG_PASSWORD to eight hex digits.");
+}
+
+async function secure(context: Context, now: string, state: object, work: (tag: Tag) => Promise<void>): Promise<void> {
+  const result = await onTagWriting(context, (tag) => work(tag).then(() => state));
+  context.output.result(result, `${nameOfTag(result.tag)} ${now}.`);
+}
+
+async function lock(context: Context, { yes }: { yes?: boolean }): Promise<void> {
+  if (!yes) await confirmLock();
+  await secure(context, "is read-only for good", { locked: true }, lockTag);
+}
+
+function protect(context: Context): Promise<void> {
+  const secret = password(context);
+  return secure(context, "needs the password for writing. Anyone can read it", { protected: true }, (tag) =>
+    protectTag(tag, secret),
+  );
+}
+
+export function register(program: Command): void {
+  program
+    .command("lock")
+    .description("make a tag read-only, for good")
+    .option("--yes", "do not ask first")
+    .action(action(lock));
+  program.command("protect").description("set OMM_TAG_PASSWORD as the tag's write password").action(action(protect));
+  program
+    .command("unprotect")
+    .description("clear the write password, which OMM_TAG_PASSWORD must hold")
+    .action(action((context) => secure(context, "needs no password", { protected: false }, unprotectTag)));
+}

@@ -1,0 +1,130 @@
+import { closeSync, openSync, writeSync } from "node:fs";
+import type { Command } from "commander";
+import type { Tag } from "../../drivers/tag.js";
+import type { TapOptions } from "../../drivers/taps.js";
+import type { Readers } from "../../drivers/transport.js";
+import { OmmError } from "../base/errors.js";
+import { fileError } from "../host/files.js";
+import { parseAuthor, stampNow } from "../model/authors.js";
+import type { Stamp, Typed } from "../model/schema.js";
+import { openMock } from "../session/mock-files.js";
+import { secretsFrom } from "../session/secrets.js";
+import { type TagOptions, withTag } from "../session/with-tag.js";
+import { EXIT_CODES } from "./exit-codes.js";
+import { Output } from "./output.js";
+
+export interface GlobalOptions {
+  reader?: string;
+  mock?: string[];
+  timeout?: number;
+  json?: boolean;
+  trace?: string;
+  by?: string;
+  format?: string;
+}
+
+/** What the options of every command come to. */
+export class Context {
+  readonly options: GlobalOptions;
+  readonly output: Output;
+  readonly #cleanUps: (() => unknown)[] = [];
+
+  constructor(options: GlobalOptions) {
+    this.options = options;
+    this.output = new Output(Boolean(options.json) || options.format === "json");
+  }
+
+  /** From `--by` or `OMM_AUTHOR`, if either is there. */
+  optionalAuthor(): Typed | undefined {
+    const text = this.options.by ?? (process.env.OMM_AUTHOR || undefined);
+    return text === undefined ? undefined : parseAuthor(text);
+  }
+
+  author(): Typed {
+    const author = this.optionalAuthor();
+    if (author) return author;
+    throw new OmmError(
+      "BAD_USAGE",
+      "This records who did it, and no one is named.",
+      "Give --by with an e-mail address or TYPE:VALUE, or set OMM_AUTHOR.",
+    );
+  }
+
+  stamp(): Stamp {
+    return stampNow(this.author());
+  }
+
+  /** The mock's or the machine's, traced if asked. They are closed when the command ends. */
+  async readers(): Promise<Readers> {
+    const { mock, trace } = this.options;
+    const readers = mock
+      ? await openMock(mock, this.options.reader)
+      : await (await import("../../drivers/pcsc/index.js")).openPcsc();
+    this.#cleanUps.push(() => readers.close());
+    if (trace === undefined) return readers;
+    const file = openTrace(trace);
+    this.#cleanUps.push(() => closeSync(file));
+    const { traced } = await import("../../drivers/trace.js");
+    return traced(readers, (line) => writeSync(file, `${line}\n`));
+  }
+
+  tagOptions(): TagOptions & TapOptions {
+    const { reader, timeout } = this.options;
+    return { reader, timeoutMs: timeout === undefined ? undefined : timeout * 1000, ...secretsFrom(process.env) };
+  }
+
+  /** Aborts on the first Ctrl-C, so that a command that goes on can finish its tag. A second one ends the process. */
+  interruption(): AbortSignal {
+    const controller = new AbortController();
+    for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => controller.abort());
+    return controller.signal;
+  }
+
+  /** Runs `work` on the first tag. With `feedback`, the reader signals the outcome. */
+  async onTag<T>(work: (tag: Tag) => Promise<T>, feedback = false): Promise<T> {
+    const options = this.tagOptions();
+    const readers = await this.readers();
+    const onStatus: TapOptions["onStatus"] = ({ readers: names }) => {
+      if (readers.slots().some(({ name, card }) => card && names.includes(name))) return;
+      this.output.note(
+        names.length > 0
+          ? `Waiting for a tag on ${names.join(" or ")}.`
+          : "Waiting for a reader. If one is plugged in, run `omm doctor`.",
+      );
+    };
+    const warned = (tag: Tag): Promise<T> => work(tag).finally(() => this.output.warn(tag.warnings));
+    return withTag(readers, warned, { ...options, feedback, onStatus });
+  }
+
+  async close(): Promise<void> {
+    for (const cleanUp of this.#cleanUps.splice(0)) await cleanUp();
+  }
+}
+
+function openTrace(path: string): number {
+  try {
+    return openSync(path, "w");
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}
+
+/** Makes a commander action of `run`, which gets the command's arguments and then its options. The one place where errors become exit codes. */
+export function action<Arguments extends unknown[]>(
+  run: (context: Context, ...args: Arguments) => Promise<void> | void,
+) {
+  return async (...args: unknown[]): Promise<void> => {
+    const context = new Context((args.at(-1) as Command).optsWithGlobals());
+    try {
+      try {
+        await run(context, ...(args.slice(0, -1) as Arguments));
+      } finally {
+        await context.close();
+      }
+    } catch (error) {
+      if (!(error instanceof OmmError)) throw error;
+      context.output.failure(error);
+      process.exitCode = EXIT_CODES[error.code];
+    }
+  };
+}

@@ -1,0 +1,10 @@
+import { readInput } from "../host/files.js";
+import { MAX_MEMORY_BYTES, parseMemory } from "../model/parse.js";
+import type { Memory } from "../model/schema.js";
+import type { Context } from "./context.js";
+
+export function readMemoryFile({ output }: Context, path: string): Memory {
+  const { memory, warnings } = parseMemory(readInput(path, MAX_MEMORY_BYTES), { name: path });
+  output.warn(warnings);
+  return memory;
+}

@@ -1,0 +1,34 @@
+// `omm-nfc/codec`: the model and the on-tag format. No I/O and nothing from Node, so it runs in a browser.
+export { type ErrorCode, OmmError } from "./base/errors.js";
+export { decodeMemory, encodeMemory } from "./format/codec.js";
+export type { Damage } from "./format/contents.js";
+export { linkTo } from "./links/link.js";
+export { parseAuthor, stampNow } from "./model/authors.js";
+export { findBlocks, payloadBytes, titleOf } from "./model/blocks.js";
+export {
+  addBlock,
+  addEvent,
+  addIdentifier,
+  addPart,
+  type BlockDetails,
+  newMemory,
+  removeBlock,
+  removeIdentifier,
+  removePart,
+} from "./model/edits/index.js";
+export type { XmlElement, XmlNode } from "./model/element.js";
+export { type BlockKey, encryptBlock, openBlock } from "./model/encryption.js";
+export { parseBlocks, parseMemory } from "./model/parse.js";
+export { type Block, type Memory, memoryJsonSchema, type Stamp, type Typed } from "./model/schema.js";
+export {
+  events,
+  type Identifier,
+  identifiers,
+  type KeyValue,
+  keyValues,
+  type LogEvent,
+  type Part,
+  parts,
+  requireEvent,
+} from "./model/views.js";
+export { toXml } from "./xml/write.js";

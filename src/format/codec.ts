@@ -1,0 +1,45 @@
+import { OmmError } from "../base/errors.js";
+import { checkMemory } from "../model/check.js";
+import type { Memory } from "../model/schema.js";
+import { isRewriteMark } from "./commit-page.js";
+import type { Damage } from "./contents.js";
+import { assemble, encode, shortestLength } from "./encode.js";
+import { MAX_MESSAGE, parseFrame } from "./frame.js";
+import { readMessage } from "./message.js";
+
+// The format for programs that reach tags in their own way, such as Web NFC.
+
+const PAGE_SIZE = 4;
+
+/** A whole NDEF message that holds the memory, with at least `free` bytes left for edits. */
+export function encodeMemory(memory: Memory, { free = 0 }: { free?: number } = {}): Uint8Array {
+  if (!Number.isInteger(free) || free < 0)
+    throw new OmmError("BAD_USAGE", `Cannot keep ${free} bytes free.`, "Give a whole number.");
+  const encoded = encode(checkMemory(memory), PAGE_SIZE);
+  const length = shortestLength(encoded, free);
+  if (length <= MAX_MESSAGE) return assemble(encoded, { length, start: 0, last: true }).bytes;
+  throw new OmmError(
+    "TAG_FULL",
+    `The memory takes ${length} bytes, and the format holds ${MAX_MESSAGE}.`,
+    "Keep large payloads behind links.",
+  );
+}
+
+/** The memory in a whole NDEF message. Blocks that fail their checks are left out, and listed in `damage`. */
+export async function decodeMemory(message: Uint8Array): Promise<{ memory: Memory; damage: Damage[] }> {
+  const frame = parseFrame(message);
+  if (frame && isRewriteMark(message.subarray(frame.commitAt))) {
+    throw new OmmError(
+      "INTERRUPTED",
+      "The message is a rewrite that was cut off.",
+      "Run `omm repair` on the computer that began it.",
+    );
+  }
+  const contents = await readMessage(message);
+  if (contents) return { memory: contents.memory, damage: contents.damage };
+  throw new OmmError(
+    "NOT_FOUND",
+    "The message holds no object memory, or its header is damaged.",
+    "`omm read` tells which.",
+  );
+}

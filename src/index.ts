@@ -1,0 +1,31 @@
+// `omm-nfc`: everything that the command does. What is exported here stays, so it is little.
+
+export { type Diagnosis, diagnose } from "../drivers/doctor/index.js";
+export type { TagImage, TagType } from "../drivers/image.js";
+export { openTag } from "../drivers/open-tag.js";
+export { openPcsc } from "../drivers/pcsc/index.js";
+export type { Tag, TagSecrets } from "../drivers/tag.js";
+export { type Tap, type TapOptions, taps } from "../drivers/taps.js";
+export { traced } from "../drivers/trace.js";
+export type { ReaderSlot, Readers, Transport } from "../drivers/transport.js";
+export { MockReaders, MockTag } from "../mocks/index.js";
+export * from "./codec.js";
+export { type KeyInfo, KeyStore } from "./keys/store.js";
+export type { LinkProblem } from "./links/follow.js";
+export type { NdefRecord } from "./ndef/records.js";
+export { factoryDump, loadDump, saveDump } from "./session/dump-files.js";
+export { openMock } from "./session/mock-files.js";
+export { type PairOptions, pairTags } from "./session/pair.js";
+export { listReaders, type ReaderStatus } from "./session/survey.js";
+export { onTap, type TagOptions, withTag } from "./session/with-tag.js";
+export { type CompactOptions, compactMemory } from "./tag/compact.js";
+export { type Edit, type EditOptions, type EditResult, editMemory } from "./tag/edit.js";
+export type { TagState } from "./tag/inspect.js";
+export { dumpTag, type MappedPage, type TagDump } from "./tag/map.js";
+export { Pairing, type PairingStep } from "./tag/pairing.js";
+export { type Plan, planMemory } from "./tag/plan.js";
+export { lockTag, protectTag, unprotectTag } from "./tag/protect.js";
+export { type Reading, type ReadOptions, readMemory, readTag, type TagInfo } from "./tag/read.js";
+export { type RepairResult, repairTag } from "./tag/repair.js";
+export { restoreTag } from "./tag/restore.js";
+export { type WriteOptions, type WriteResult, writeMemory } from "./tag/write.js";
