@@ -36,7 +36,7 @@ type Message =
   | { type: "answer"; id: number; data?: string; error?: string };
 
 const LOAD_MS = 10_000;
-const ANSWER_MS = 2200;
+const ANSWER_MS = 2000;
 const BRIEF_ANSWER_MS = 400;
 const CALL_MS = 15_000;
 

@@ -68,7 +68,7 @@ function parseText(source: Source, text: string): Parsed<string> | null {
     throw badDump(source, "line 1", "this Flipper file is not the dump of an NFC device", hint);
   }
   // Raw memory may start with a brace too, but it does not go on as text.
-  if (!/^\{\s*["}]/.test(start) || /[\0-\x08]/.test(start)) return parseEml(source, text);
+  if (!start.startsWith("{") || /[\0-\x08]/.test(start)) return parseEml(source, text);
   const json = parseJson(source, text);
   if (json.format === OMM_JSON_MARK) return parseOmmJson(source, json, text);
   if ("FileType" in json) return parseProxmarkJson(source, json, text);

@@ -53,7 +53,8 @@ export function parseReport(source: Source, format: DumpFormat, text: string, re
 }
 
 /** Address, access mark, bytes, and then perhaps the same in ASCII. */
-const ROW = /^(\[([0-9a-f]{1,4})\]\s+(?:\S{1,3}\s+)??)((?:[0-9a-fx?-]{2}[ :]){1,15}[0-9a-fx?-]{2})(\s+[|([].*)?$/i;
+const ROW =
+  /^(\[([0-9a-f]{1,4})\]\s+(?:(?![0-9a-f]{2})\S{1,3}\s+)?)((?:[0-9a-fx?-]{2}[ :]){1,15}[0-9a-fx?-]{2})(\s+[|([].*)?$/i;
 
 export function parseTagInfoText(source: Source, text: string): Parsed<string> {
   const report: Report = { sections: new Map(), uid: undefined, rows: [] };

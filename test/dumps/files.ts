@@ -114,7 +114,7 @@ export const FILES: [name: string, format: string, image: unknown, bytes: Uint8A
     tagInfoText(
       "NTAG213",
       NTAG,
-      rows(NTAG, 4).map((page, i) => (i < 43 ? `.  ${hex(page, i ? " " : ":")} |....|` : "+P XX XX -- -- (PWD)")),
+      rows(NTAG, 4).map((page, i) => (i < 43 ? `.  ${hex(page, i ? " " : ":")} |....|` : "x- XX XX -- -- (PWD)")),
     ),
   ],
   [
