@@ -3,7 +3,6 @@ import { setImmediate } from "node:timers/promises";
 import type { Layout } from "../../tag-layouts/index.js";
 import { OmmError } from "../base/errors.js";
 import { printable } from "../base/printable.js";
-import { checkMemory } from "../model/check.js";
 import { checkGtin } from "../model/gs1.js";
 import { fitOn } from "../tag/plan.js";
 import { characterFault } from "../xml/syntax.js";
@@ -26,6 +25,8 @@ export interface CheckContext {
   names: { template: string; rows: string };
   layout: Layout | undefined;
   now: string;
+  /** Gets each label's bytes on the chip, if one is named. */
+  sizes: number[];
   signal: AbortSignal | undefined;
 }
 
@@ -83,7 +84,7 @@ function variesByRow(labels: Labels): boolean {
   return primaryValues(labels).some(({ kind }) => kind !== "text" && kind !== "now");
 }
 
-function rowChecker({ labels, names, layout, now }: CheckContext, faults: Fault[]): (row: number) => void {
+function rowChecker({ labels, names, layout, now, sizes }: CheckContext, faults: Fault[]): (row: number) => void {
   const { template, table } = labels;
   const headings = new Map<string, string>();
   for (const key of template.columns.keys()) {
@@ -150,9 +151,11 @@ function rowChecker({ labels, names, layout, now }: CheckContext, faults: Fault[
 
     if (primaryID === "") texts[primaryIndex] = "?";
     try {
-      const memory = checkMemory(template.fill(texts));
+      const memory = template.fill(texts);
       const fit = layout && fitOn(memory, layout);
-      if (!fit || fit.fits) return;
+      if (!fit) return;
+      sizes[row - 1] = fit.bytes;
+      if (fit.fits) return;
       const longest = [...headings].sort(([a], [b]) => real.cell(b).length - real.cell(a).length)[0]?.[1] ?? null;
       const message = `The label needs ${fit.bytes} bytes, and does not fit on ${layout.name}.`;
       add(longest, { message, hint: "Shorten the row or the template, or use a larger chip." });
@@ -170,7 +173,7 @@ function checkCell(cell: string, key: string, inPrimaryID: boolean): void {
   if (cell === "" && inPrimaryID) throw refuse("The cell is empty, and the primary ID needs it", "Fill it in.");
   if (EXPONENT.test(cell)) {
     throw refuse(
-      `${cell} is a number that a spreadsheet has shortened, so its digits are lost`,
+      `${cell} is a number that a spreadsheet has turned into exponent form, which loses digits`,
       "Format the column as text, and enter or import its values again.",
     );
   }

@@ -1,13 +1,13 @@
 import { findLayout, type Layout, layouts } from "../../tag-layouts/index.js";
 import { OmmError } from "../base/errors.js";
 import { printable } from "../base/printable.js";
+import { encode, shortestLength } from "../format/encode.js";
 import type { Memory } from "../model/schema.js";
 import { formatTime } from "../model/time.js";
-import { fitOn, planMemory } from "../tag/plan.js";
 import { type Fault, findFaults, sampleUid } from "./check.js";
 import { Labels } from "./labels.js";
 import { readRows } from "./rows/index.js";
-import { type InputFile, MAX_ROWS } from "./rows/table.js";
+import { type InputFile, MAX_ROWS, type Table } from "./rows/table.js";
 import { readTemplate } from "./template/template.js";
 
 export interface JobInput {
@@ -43,6 +43,7 @@ export interface Job {
   preview(row: number): LabelPreview;
 }
 
+const USUAL_PAGE = 4;
 const labelsOfJob = new WeakMap<Job, Labels>();
 
 /** Reads the template and the rows, and checks every row. It rejects only if a file cannot be read at all. */
@@ -55,16 +56,22 @@ export async function prepareJob(input: JobInput): Promise<Job> {
   const labels = new Labels(template, table ?? count ?? 0, start);
   const now = formatTime(new Date());
   const names = { template: input.template.name, rows: (rows ?? input.template).name };
+  const sizes: number[] = [];
   const job: Job = {
     rowCount: labels.count,
-    faults: await findFaults({ labels, names, layout, now, signal }),
-    warnings: [...template.warnings, ...(table?.warnings ?? [])],
+    faults: await findFaults({ labels, names, layout, now, sizes, signal }),
+    warnings: [...template.warnings, ...(table?.warnings ?? []), ...footerWarning(names.rows, table)],
     preview(row) {
       if (!Number.isInteger(row) || row < 1 || row > labels.count) {
         throw new OmmError("BAD_USAGE", `The job has no row ${row}.`, `Give a row from 1 to ${labels.count}.`);
       }
       const memory = labels.memory(row, { uid: sampleUid(row, layout), now });
-      const { bytes } = layout ? fitOn(memory, layout) : planMemory(memory);
+      const bytes =
+        sizes[row - 1] ??
+        shortestLength(
+          encode(memory, USUAL_PAGE, () => true),
+          0,
+        );
       return { row, primaryID: memory.primaryID.value, bytes, memory };
     },
   };
@@ -80,6 +87,15 @@ export function soundLabels(job: Job): Labels {
   if (!first) return labels;
   const more = job.faults.length > 1 ? ` The job has ${job.faults.length} faults in all.` : "";
   throw new OmmError("BAD_INPUT", first.message + more, first.hint);
+}
+
+/** A footer that passes the checks would become a label. But so may a true row look, so it is no fault. */
+function footerWarning(file: string, table: Table | undefined): string[] {
+  const [before, last] = table?.rows.slice(-2) ?? [];
+  if (!before || !last) return [];
+  const isLone = last.cells.length === 1 && table?.rows.every(({ cells }) => cells.length > 1 || cells === last.cells);
+  if (!isLone && !/^(total|sum|summe|gesamt)\b/i.test(last.cells.find(Boolean) ?? "")) return [];
+  return [`${file}, line ${last.number} looks like a footer, and will become a label. If it is one, delete it.`];
 }
 
 function checkNumbers({ rows, count }: JobInput, start: number): void {

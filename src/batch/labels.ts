@@ -1,5 +1,4 @@
 import type { OmmError } from "../base/errors.js";
-import { checkMemory } from "../model/check.js";
 import type { Memory } from "../model/schema.js";
 import { digest, type Fingerprint } from "./ledger/jobs.js";
 import { columnKey, type Table } from "./rows/table.js";
@@ -41,9 +40,10 @@ export class Labels {
     return this.template.fields.some(({ parts }) => parts.flatMap(valuesOf).some((value) => value.kind === kind));
   }
 
-  scope(row: number, tapped: Tapped, fault: Scope["fault"]): Scope {
+  scope(row: number, { uid, now }: Tapped, fault: Scope["fault"]): Scope {
     return {
-      ...tapped,
+      uid,
+      now,
       seq: this.#seq(row),
       cell: (key) => this.#cell(row, key),
       dateOrder: (key) => this.#dateOrder(key),
@@ -54,7 +54,7 @@ export class Labels {
   /** Throws the row's first fault. */
   memory(row: number, tapped: Tapped): Memory {
     const scope = this.scope(row, tapped, raise);
-    return checkMemory(this.template.fill(this.template.fields.map((field) => evaluate(field, scope))));
+    return this.template.fill(this.template.fields.map((field) => evaluate(field, scope)));
   }
 
   /** Empty where it depends on the tap. */

@@ -49,9 +49,14 @@ const POLL_MS = 1000;
 
 /**
  * Starts or resumes a job, and writes a label to each tag that comes. Resolves when every row is on a tag, when the
- * line is stopped, or when no further tag can come. The caller closes `readers`.
+ * line is stopped, or when no further tag can come. The caller closes `readers`. Given as a function, they
+ * are opened only once the ledger has accepted the job and has rows left.
  */
-export async function runLine(job: Job, readers: Readers, options: LineOptions): Promise<Progress> {
+export async function runLine(
+  job: Job,
+  readers: Readers | (() => Promise<Readers>),
+  options: LineOptions,
+): Promise<Progress> {
   const labels = soundLabels(job);
   return withStore(options.ledger, true, async (store) => {
     const claims = new Claims(store, await joinJob(store, labels.fingerprint(), options.lock ?? false), labels.count);
@@ -72,7 +77,7 @@ class Line {
   #progress: Progress;
   #failure: { error: unknown } | undefined;
   #readers: string[] = [];
-  #idleSince = performance.now();
+  #idleSince = 0;
 
   constructor(labels: Labels, claims: Claims, options: LineOptions, progress: Progress) {
     const { lock = false, secrets, home } = options;
@@ -93,12 +98,15 @@ class Line {
     };
   }
 
-  async run(readers: Readers): Promise<Progress> {
+  async run(source: Readers | (() => Promise<Readers>)): Promise<Progress> {
     const { reader, signal } = this.#options;
     const stop = () => this.#end();
     this.#emit({ type: "progress", progress: this.#progress });
-    if (signal?.aborted || this.#isComplete()) return this.#progress;
+    if (this.#isComplete()) return this.#progress;
+    const readers = typeof source === "function" ? await source() : source;
+    this.#idleSince = performance.now();
     signal?.addEventListener("abort", stop);
+    if (signal?.aborted) stop();
     const watching = this.#watch().catch((error) => this.#end({ error }));
     const onStatus = (status: { readers: string[] }) => {
       this.#readers = status.readers;

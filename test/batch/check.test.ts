@@ -1,7 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { stringify } from "csv-stringify/sync";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { prepareJob } from "../../src/batch/index.js";
+import { checkMemory } from "../../src/model/check.js";
+import { planMemory } from "../../src/tag/plan.js";
 import { file, jobOf, template } from "./jobs.js";
 
 const BY_SERIAL = "https://example.com/{{serial}}";
@@ -53,6 +57,37 @@ describe("templates", () => {
     expect(await textOf(placeholder, rows)).toBe(text);
   });
 
+  test("whatever the cells hold, a label is a memory as the model gives it, of the size that a plan gives", async () => {
+    const cell = fc.oneof(
+      fc.string({ unit: "grapheme" }),
+      fc.constantFrom("", "a\n b", "omm:x", "n|||u@@@p", "QUJD", "a\tb"),
+    );
+    const creation = { who: { type: "name", value: "{{a}}" }, date: "{{now}}" };
+    const templates = [
+      {
+        creation,
+        titles: [{ lang: "en", text: "{{a}} {{b}}" }],
+        payload: { xml: [{ name: "p", children: ["{{b}}"] }] },
+      },
+      { payload: { encoding: "base64", text: "{{b}}" } },
+      { id: "x{{a}}", namespace: "{{b}}" },
+    ].map((block) => template("urn:x:{{seq}}", "{{b}}", block));
+    const isNormal = async (chosen, a, b) => {
+      const job = await jobOf(
+        chosen,
+        stringify([
+          ["n", "a", "b"],
+          ["1", a, b],
+        ]),
+      );
+      fc.pre(job.faults.length === 0);
+      const { memory, bytes } = job.preview(1);
+      expect(memory).toEqual(checkMemory(memory));
+      expect(bytes).toBe(planMemory(memory).bytes);
+    };
+    await fc.assert(fc.asyncProperty(fc.constantFrom(...templates), cell, cell, isNormal), { seed: 1, numRuns: 200 });
+  });
+
   test("a column in a date's place is read as a date", async () => {
     const dated = template(BY_SERIAL, "", { creation: { who: { value: "x" }, date: "{{made}}" } });
     const job = await jobOf(dated, "serial,made\n1,09.03.2026 08:15\n2,01/02/2026\n3,30.02.2026");
@@ -82,11 +117,11 @@ describe("checks", () => {
       [2, "Serial", "is empty"],
       [2, "GTIN", "should end in 1"],
       [2, "note", "has no value"],
-      [3, "GTIN", "a spreadsheet has shortened"],
+      [3, "GTIN", "into exponent form"],
       [3, "note", "U+0001"],
       [3, "Serial", "repeats that of row 1"],
       [4, null, "has 4 cells"],
-      [4, "GTIN", "a spreadsheet has shortened"],
+      [4, "GTIN", "into exponent form"],
       [4, "Serial", "repeats that of row 1"],
       [6, "GTIN", "is not a GTIN"],
       [7, "GTIN", "is not a GTIN"],
@@ -133,6 +168,14 @@ describe("checks", () => {
       [1, "n"],
       [null, null],
     ]);
+  });
+
+  test.each([
+    ["Total,2", 1],
+    ["Printed on Monday", 1],
+    ["3,c", 0],
+  ])("a last line of %j brings %i warning", async (last, warnings) => {
+    expect((await jobOf(template(BY_SERIAL), `serial,name\n1,a\n2,b\n${last}`)).warnings).toHaveLength(warnings);
   });
 
   test("one GTIN in two lengths is a repeat", async () => {

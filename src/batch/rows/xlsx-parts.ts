@@ -1,3 +1,4 @@
+/// <reference path="./saxen.d.ts" />
 import { Parser } from "saxen";
 import { type Entry, fromBufferPromise } from "yauzl";
 import { OmmError } from "../../base/errors.js";

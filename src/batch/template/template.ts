@@ -1,6 +1,8 @@
 import { OmmError } from "../../base/errors.js";
+import { checkMemory } from "../../model/check.js";
 import { parseMemory } from "../../model/parse.js";
 import type { Memory } from "../../model/schema.js";
+import { characterFault } from "../../xml/syntax.js";
 import type { InputFile } from "../rows/table.js";
 import { type Part, parseText, valuesOf } from "./syntax.js";
 
@@ -22,12 +24,13 @@ export interface Template {
   faults: OmmError[];
   warnings: string[];
   /** The memory with a text for each field. They go into the parsed model, so markup in them is just text. */
-  fill(texts: string[]): unknown;
+  fill(texts: string[]): Memory;
 }
 
 type Filler = (texts: string[]) => unknown;
 type Holder = Record<string, unknown> & { attributes?: Record<string, string> };
 
+const CONTENT_KEY = /^(value|text|children|date)$/;
 const DATE_ELEMENT = /^omm:(date|time|endTime|begin|end)$/;
 
 export function readTemplate({ name, bytes }: InputFile): Template {
@@ -35,6 +38,7 @@ export function readTemplate({ name, bytes }: InputFile): Template {
   const fields: Field[] = [];
   const faults: OmmError[] = [];
   let primary: Field | undefined;
+  let onlyContent = true;
 
   // `holder` is the nearest object, and `key` the property of it that leads here.
   const compile = (value: unknown, holder: Holder, key: string): Filler => {
@@ -42,6 +46,7 @@ export function readTemplate({ name, bytes }: InputFile): Template {
       try {
         const field = fieldOf(value, holder, key);
         if (holder === memory.primaryID && key === "value") primary = field;
+        onlyContent &&= CONTENT_KEY.test(key) && !("encoding" in holder);
         const index = fields.push(field) - 1;
         return (texts) => texts[index];
       } catch (error) {
@@ -58,10 +63,18 @@ export function readTemplate({ name, bytes }: InputFile): Template {
     return (texts) => Object.fromEntries(entries.map(([name, item]) => [name, item(texts)]));
   };
 
-  const fill = compile(memory, {}, "");
+  const filler = compile(memory, {}, "");
+  // Checking a whole memory costs most of a row's time, and plain text in plain places cannot spoil a checked one.
+  const fill = (texts: string[]) =>
+    onlyContent && texts.every(isPlain) ? (filler(texts) as Memory) : checkMemory(filler(texts));
   const used = fields.flatMap(({ parts }) => parts.flatMap(valuesOf));
   const columns = new Map(used.flatMap((value) => (value.kind === "column" ? [[value.key, value.name] as const] : [])));
   return { memory, fields, primary, columns, faults, warnings, fill };
+}
+
+/** Nothing that the model would drop, trim or refuse. `@@@` begins an owner's password. */
+function isPlain(text: string): boolean {
+  return text !== "" && text === text.trim() && !text.includes("@@@") && !characterFault(text);
 }
 
 function fieldOf(text: string, holder: Holder, key: string): Field {

@@ -1,0 +1,43 @@
+import { once } from "node:events";
+import { OmmError } from "../../base/errors.js";
+import type { Job } from "../../batch/index.js";
+import { planMemory } from "../../tag/plan.js";
+import { count, type Output } from "../output.js";
+
+/** Lists every fault, with each cure once, and throws if there is any. */
+export function refuseFaults(output: Output, { faults }: Job): void {
+  if (faults.length === 0) return;
+  const given = new Set<string>();
+  for (const { message, hint } of faults) {
+    output.note(given.has(hint) ? message : `${message}\n  ${hint}`);
+    given.add(hint);
+  }
+  const [message, hint] = [
+    `The job has ${count(faults.length, "fault")}. No tag was touched.`,
+    "Correct each, and try again.",
+  ];
+  output.result({ error: { code: "BAD_INPUT", message, hint, faults } }, []);
+  throw new OmmError("BAD_INPUT", message, hint);
+}
+
+/** With `--json`, each row's label. Otherwise the first and the last, and which chips hold the largest. */
+export async function showLabels(output: Output, job: Job): Promise<void> {
+  let largest = job.preview(1);
+  for (let row = 1; row <= job.rowCount; row++) {
+    const label = job.preview(row);
+    if (label.bytes > largest.bytes) largest = label;
+    if (!output.json) continue;
+    output.result(label, []);
+    // Lines that a slow reader has not taken would pile up in memory.
+    if (process.stdout.writableNeedDrain) await once(process.stdout, "drain").catch(() => {});
+  }
+  if (output.json) return;
+  const chips = planMemory(largest.memory).chips.filter(({ fits }) => fits);
+  const smallest = chips.slice(0, 5).map(({ name }) => name);
+  output.result(null, [
+    `${count(job.rowCount, "row")}, no faults.`,
+    ...[...new Set([1, job.rowCount])].map((row) => `Row ${row}: ${job.preview(row).primaryID}`),
+    `The largest label, row ${largest.row}, takes ${largest.bytes} bytes.`,
+    chips.length > 0 ? `The smallest chips that hold it: ${smallest.join(", ")}.` : "It fits no chip.",
+  ]);
+}

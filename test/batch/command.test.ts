@@ -1,0 +1,104 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { parse } from "csv-parse/sync";
+import { expect, test } from "vitest";
+import { factoryDump, saveDump } from "../../src/index.js";
+import { scratch } from "./scratch.js";
+
+const JOB = "batch template.xml rows.csv";
+
+/** A folder with the example job, cut down to `rows`, and three blank tags. */
+function workplace(rows = 2) {
+  const cwd = scratch();
+  const path = (name) => join(cwd, name);
+  cpSync("examples/line", cwd, { recursive: true });
+  const lines = readFileSync(path("rows.csv"), "utf8").split("\n");
+  writeFileSync(path("rows.csv"), lines.slice(0, rows + 1).join("\n"));
+  for (const n of "123") saveDump(factoryDump("ntag213", `0400000000000${n}`), path(`${n}.nfc`));
+  const omm = (line) => {
+    const { status, stdout, stderr } = spawnSync(process.execPath, [resolve("dist/cli/omm.js"), ...line.split(" ")], {
+      cwd,
+      encoding: "utf8",
+    });
+    return { status, stdout, stderr, json: () => JSON.parse(`[${stdout.trim().split("\n")}]`) };
+  };
+  const results = (name) =>
+    parse(readFileSync(path(name)), { bom: true, columns: true }).map(({ uid, result }) => [uid, result]);
+  return { omm, path, results };
+}
+
+test("a job is run, resumed, voided and reported on", () => {
+  const { omm, path, results } = workplace();
+  const first = omm(`${JOB} --mock 1.nfc --json --report report.csv`);
+  expect([first.status, ...first.json()]).toMatchObject([3, { result: "written", row: 1, uid: "04000000000001" }]);
+  expect(results("report.csv")).toEqual([
+    ["04000000000001", "written"],
+    ["", "open"],
+  ]);
+  expect(existsSync(path("rows.ledger.sqlite"))).toBe(true);
+
+  expect(omm(`${JOB} --void 04000000000001 --reason creased --by qa@example.com`).stdout).toContain("Destroy the tag");
+  expect(omm(`${JOB} --void 1`).status).toBe(4);
+  const second = omm(`${JOB} --mock 1.nfc --mock 2.nfc --mock 2.nfc --mock 3.nfc`);
+  expect(second.status).toBe(0);
+  expect(second.stdout).toMatch(
+    /^REJECTED.*\n.*Destroy it\.\nWRITTEN +row 1.*\nDUPLICATE.*\n.*\nWRITTEN.*2 of 2 rows done.*\/min/,
+  );
+
+  expect(omm("batch --ledger rows.ledger.sqlite --status --json").json()).toMatchObject([
+    { written: 2, voided: [{ row: 1, by: "qa@example.com", reason: "creased" }] },
+  ]);
+  // A job that is done needs no reader.
+  expect(omm(`${JOB} --report report.csv`).status).toBe(0);
+  expect(results("report.csv").map(([uid]) => uid)).toEqual(["04000000000002", "04000000000003"]);
+
+  writeFileSync(path("template.xml"), readFileSync(path("template.xml"), "utf8").replace("pump", "valve"));
+  expect(omm(JOB)).toMatchObject({ status: 2, stderr: expect.stringContaining("The template has changed") });
+});
+
+test("--check needs no reader and makes no ledger", () => {
+  const { omm, path } = workplace();
+  expect(omm(`${JOB} --check --json`).json()).toEqual(
+    [1, 2].map((row) => ({
+      row,
+      primaryID: `https://id.example.com/pump/P20-410${row}`,
+      bytes: expect.any(Number),
+      memory: expect.objectContaining({ version: 1 }),
+    })),
+  );
+  expect(omm("batch counting.json --count 500 --start 1001 --check").stdout).toContain("/crate/001500");
+  expect(existsSync(path("rows.ledger.sqlite"))).toBe(false);
+});
+
+test("faults are all listed, with exit code 2, before any tag is touched", () => {
+  const { omm, path } = workplace();
+  writeFileSync(path("rows.csv"), "model;gtin;serial;lot\nP20;9,52123E+12;1;\nP20;9521234000205;1;");
+  const before = readFileSync(path("1.nfc"));
+  const { status, stderr, json } = omm(`${JOB} --mock 1.nfc --json`);
+  expect(status).toBe(2);
+  expect(stderr.match(/row \d \(line \d\), column [\w, ]+/g)).toEqual([
+    "row 1 (line 2), column gtin",
+    "row 2 (line 3), column gtin",
+    "row 2 (line 3), column model, serial",
+  ]);
+  expect(json()).toMatchObject([{ error: { code: "BAD_INPUT", faults: { length: 3 } } }]);
+  expect(readFileSync(path("1.nfc"))).toEqual(before);
+});
+
+test.each([
+  [`${JOB} --report rows.csv`, "would overwrite rows.csv"],
+  [`${JOB} --report no/folder.csv`, "no such file or folder"],
+  [`${JOB} --status`, "There is no ledger"],
+  ["batch template.xml", "either a file of rows or a count"],
+  ["batch", "The template is missing"],
+])("omm %s is refused", (line, cause) => {
+  expect(workplace().omm(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
+});
+
+test("the demo shows each result, and ends with every row written", () => {
+  const { status, stdout } = spawnSync(process.execPath, ["examples/line/demo.mjs", "0"], { encoding: "utf8" });
+  expect(status).toBe(0);
+  for (const shown of ["DUPLICATE", "REJECTED", "used up no row", "Row 4 is doubtful"]) expect(stdout).toContain(shown);
+  expect(stdout.match(/,written,/g)).toHaveLength(12);
+});

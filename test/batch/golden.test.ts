@@ -1,0 +1,49 @@
+import { copyFileSync } from "node:fs";
+import { sql } from "kysely";
+import { expect, test } from "vitest";
+import { jobStatus } from "../../src/batch/index.js";
+import { withStore } from "../../src/batch/ledger/store.js";
+import { jobOf, template } from "./jobs.js";
+import { scratch } from "./scratch.js";
+import { blank, reading, startLine } from "./station.js";
+
+/** Made by version 1: row 1 was voided and written again, row 2 is doubtful, and row 3 is open. Never make it anew. */
+function golden() {
+  const ledger = scratch("ledger.sqlite");
+  copyFileSync("test/golden/ledger-1.sqlite", ledger);
+  return ledger;
+}
+
+test("a job in a ledger of version 1 goes on", async () => {
+  const ledger = golden();
+  expect(await jobStatus(ledger)).toMatchObject({
+    written: 1,
+    open: 1,
+    doubtful: [{ row: 2, uid: "04000000000003", primaryID: "https://example.com/02" }],
+    voided: [{ row: 1, uid: "04000000000001", by: "qa@example.com", reason: "creased" }],
+  });
+  const line = startLine(
+    await jobOf(template("https://example.com/{{serial}}", "{{seq}}"), "serial\n01\n02\n0ä"),
+    ledger,
+  );
+  const tags = [..."1234"].map((digit) => blank("ntag213", `0400000000000${digit}`));
+  const results = [];
+  for (const tag of tags) results.push(await line.tap(tag));
+  expect(results.map(({ result, row }) => `${result} ${row}`)).toEqual([
+    "rejected 1",
+    "duplicate 1",
+    "written 2",
+    "written 3",
+  ]);
+  expect((await reading(tags[2])).memory.blocks[0].creation.date).toBe("2026-03-09T08:15:00+00:00");
+});
+
+test("a migrated ledger has the schema of a new one", async () => {
+  const schemaOf = (ledger) =>
+    withStore(
+      ledger,
+      true,
+      async ({ db }) => (await sql`select sql from sqlite_master order by name`.execute(db)).rows,
+    );
+  expect(await schemaOf(golden())).toEqual(await schemaOf(scratch("new.sqlite")));
+});
