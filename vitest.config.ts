@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 // `unit` needs nothing but `npm ci`. Each other project fails where what it is named after is missing.
-const NEEDS = ["pcscd", "postgres", "browser", "shared"];
+const NEEDS = ["pcscd", "postgres", "browser", "shared", "registry"];
 const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({

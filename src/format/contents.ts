@@ -3,7 +3,6 @@ import type { XmlElement } from "../model/element.js";
 import type { Block, Memory } from "../model/schema.js";
 import { blockFromElement, memoryFromElement } from "../model/tree.js";
 import type { Directory } from "./directory.js";
-import { KIND } from "./entry.js";
 import type { StoredBlock } from "./head.js";
 import { type LoadedBlock, loadBlocks } from "./load.js";
 import { Malformed } from "./malformed.js";
@@ -64,13 +63,6 @@ function causeOf({ stored, state }: LoadedBlock): string {
 export async function readContents(directory: Directory, { tocOnly, wants }: Selection = {}): Promise<Contents> {
   const header = toModel(memoryFromElement, directory.head.root);
   if (!header) throw new Malformed("The header is not that of a memory.");
-  if (directory.unknown.some(({ entry }) => entry.kind >= KIND.firstCritical)) {
-    throw new OmmError(
-      "UNSUPPORTED",
-      "This memory holds an edit of a kind that this version does not know.",
-      "Update omm-nfc.",
-    );
-  }
   const chosen = directory.liveBlocks.filter((stored) => {
     const line = wants && toModel(blockFromElement, stored.line);
     return !line || wants(line);

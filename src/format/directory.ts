@@ -28,6 +28,8 @@ export class Directory {
   tornCommit = false;
   /** An edit got as far as its entry, and was never committed. */
   abandoned = false;
+  /** The block that the last entry removed. */
+  justRemoved: StoredBlock | null = null;
   /** Committed entries that cannot be read. */
   readonly lost: Range[] = [];
   /** A damaged entry, as its record shows that it was. */
@@ -50,6 +52,11 @@ export class Directory {
 
   get entriesAt(): number {
     return this.frame.commitAt + this.frame.pageSize;
+  }
+
+  /** It has an entry without which the memory cannot be understood. */
+  get needsNewerReader(): boolean {
+    return this.unknown.some(({ entry }) => entry.kind >= KIND.firstCritical);
   }
 
   get liveBlocks(): StoredBlock[] {
@@ -141,7 +148,8 @@ export class Directory {
   async #take(entry: Entry): Promise<void> {
     const record = await this.#locate(entry);
     const block = this.#target(entry);
-    if (block && entry.kind === KIND.remove) block.removed = true;
+    this.justRemoved = entry.kind === KIND.remove ? (block ?? null) : null;
+    if (this.justRemoved) this.justRemoved.removed = true;
     else if (block) block.changes.push(record);
     else if (entry.kind === KIND.add) this.#add(entry, record);
     else if (entry.kind >= KIND.firstOptional) this.unknown.push({ entry, record });

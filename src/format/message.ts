@@ -8,12 +8,13 @@ import { Directory } from "./directory.js";
 import { parseFrame } from "./frame.js";
 import { Malformed } from "./malformed.js";
 
-/** Reads a whole NDEF message. Null if it has no sound frame and head. */
+/** Reads a whole NDEF message. Null if it has no sound frame and head, or needs a newer reader. */
 export async function readMessage(bytes: Uint8Array): Promise<Contents | null> {
   const frame = parseFrame(bytes);
   if (!frame || frame.end > bytes.length) return null;
   try {
-    return await readContents(await Directory.read(sourceOf(bytes), frame));
+    const directory = await Directory.read(sourceOf(bytes), frame);
+    return directory.needsNewerReader ? null : await readContents(directory);
   } catch (error) {
     if (error instanceof Malformed) return null;
     throw error;

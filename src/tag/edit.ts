@@ -92,7 +92,10 @@ async function proveInPlace({ directory }: Found, { record, entry, commit }: App
 
 /** Nothing that counts is written over. The commit page goes last, when all the rest has been read back. */
 async function writeInPlace(area: Area, found: Found, plan: InPlace | null, options: EditOptions): Promise<number> {
-  const preparation = [...(await settling(area, found)), ...(await unfinishedWipes(area, found))];
+  const preparation = [
+    ...(await settling(area, found)),
+    ...(await unfinishedWipes(area, found, plan && found.directory.justRemoved)),
+  ];
   const content = plan
     ? [plan.append.record, plan.append.entry]
         .filter(({ bytes }) => bytes.length > 0)

@@ -50,6 +50,8 @@ const FRAME_MENDED: Damage = {
   cause: "A page of the header is damaged. Parity restored it, and nothing is lost.",
 };
 
+const TOO_NEW = "This is an object memory in a newer format. Update omm-nfc to read it.";
+
 export async function inspect(tag: Tag, selection: Selection = {}): Promise<Inspection> {
   const nothing = { area: null, found: null, records: [], damage: [], warnings: [] };
   if (tag.formatting === "foreign") return { ...nothing, state: "unknown" };
@@ -112,8 +114,7 @@ async function examineWithoutFrame(area: Area, selection: Selection): Promise<Fi
   const version = outlineFrame(message)?.version;
   if (version === FORMAT_VERSION) return { state: "damaged", records: records ?? [], damage: [FRAME_LOST] };
   if (!records) return { state: area.ndef && !range ? "empty" : "unknown" };
-  const newer = `This looks like an object memory in format version ${version}. Update omm-nfc to read it.`;
-  return { state: "ndef", records, warnings: version !== undefined && version > FORMAT_VERSION ? [newer] : [] };
+  return { state: "ndef", records, warnings: version !== undefined && version > FORMAT_VERSION ? [TOO_NEW] : [] };
 }
 
 async function openMemory(
@@ -125,6 +126,9 @@ async function openMemory(
   if (isRewriteMark(await message.read(frame.commitAt, frame.pageSize))) return { state: "interrupted" };
   try {
     const directory = await Directory.read(message, frame);
+    if (directory.needsNewerReader) {
+      return { state: "ndef", records: parseMessage(await message.read(0, frame.end)) ?? [], warnings: [TOO_NEW] };
+    }
     const contents = await readContents(directory, selection);
     const damage = [...place.mends.map(() => FRAME_MENDED), ...contents.damage];
     const mends = directory.mended ? [...place.mends, directory.mended] : place.mends;

@@ -5,7 +5,7 @@ import { rangesOf } from "../format/load.js";
 import type { Patch } from "../format/mend-frame.js";
 import type { Area } from "./area.js";
 import type { Found } from "./inspect.js";
-import { pagesWhere, rangeOf } from "./page-writer.js";
+import { rangeOf } from "./page-writer.js";
 
 // What an edit that was cut off can leave behind, and the writes that clear it away. Offsets are in the area.
 
@@ -47,18 +47,31 @@ export function wiping(found: Found, blocks: StoredBlock[]): Patch[] {
   );
 }
 
-/** Zeros for what is left of removed blocks. */
-export async function unfinishedWipes(area: Area, found: Found): Promise<Patch[]> {
+/**
+ * Zeros for what is left of removed blocks. A wipe goes upwards, so the page at which it was cut off, which may read as
+ * zeros and be weak, is the one before the first that holds anything, or else the last. `distrusted` gets its last too.
+ */
+export async function unfinishedWipes(
+  area: Area,
+  found: Found,
+  distrusted: StoredBlock | null = null,
+): Promise<Patch[]> {
   const { blocks, liveBlocks } = found.directory;
   const needed = wiping(found, liveBlocks).map(rangeOf);
   const patches: Patch[] = [];
-  for (const { offset, bytes } of wiping(
-    found,
-    blocks.filter((block) => block.removed),
-  )) {
-    const held = await area.read(offset, bytes.length);
-    const dirty = pagesWhere(held, area.tag.pageSize, (page) => !isZero(page.bytes));
-    patches.push(...dirty.map((run) => ({ offset: offset + run.offset, bytes: new Uint8Array(run.bytes.length) })));
+  for (const block of blocks.filter(({ removed }) => removed)) {
+    const pages: Patch[] = [];
+    let firstDirty = Number.POSITIVE_INFINITY;
+    for (const { offset, bytes } of wiping(found, [block])) {
+      const held = await area.read(offset, bytes.length);
+      for (let at = 0; at < held.length; at += area.tag.pageSize) {
+        if (!isZero(held.subarray(at, at + area.tag.pageSize))) firstDirty = Math.min(firstDirty, pages.length);
+        pages.push({ offset: offset + at, bytes: new Uint8Array(area.tag.pageSize) });
+      }
+    }
+    patches.push(
+      ...pages.slice(Math.max(0, Math.min(firstDirty, block === distrusted ? pages.length : firstDirty) - 1)),
+    );
   }
   return patches.filter((patch) => !needed.some((range) => overlaps(range, rangeOf(patch))));
 }

@@ -1,0 +1,122 @@
+import { describe, expect, test } from "vitest";
+import { addBlock, compactMemory, dumpTag, editMemory, events, removeBlock, repairTag } from "../../src/index.js";
+import { addId, altered, example, holding, logEvent, noise, read, STAMP, scratchFolder, tap } from "../support/tags.js";
+
+const home = scratchFolder();
+
+async function lived(chip = "ntag215") {
+  const mock = await holding(chip, example("lifecycle"));
+  const addFile = (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes: noise(9) }, STAMP);
+  for (const edit of [logEvent("One"), addFile, addId("asset", "A-1"), logEvent("Two")])
+    await editMemory(await tap(mock), edit);
+  return mock;
+}
+
+const dataPages = async (mock) => (await dumpTag(await tap(mock))).pages.slice(4);
+const spoil = (mock, page) => altered(mock, (area) => area.set(noise(4, page), 4 * page));
+
+describe.each([
+  ["one flipped bit", (area, at) => area.set([area[at] ^ (1 << (at % 8))], at)],
+  ["a page of noise", (area, at) => area.set(noise(4, at), at - (at % 4))],
+  ["an erased page", (area, at) => area.set([0, 0, 0, 0], at - (at % 4))],
+])("%s, anywhere", (_, harm) => {
+  test("is noticed, costs only the block that it touches, and never shows wrong data", async () => {
+    const original = await lived();
+    const { memory: whole } = await read(original);
+    const pages = await dataPages(original);
+    for (let at = 0; at < 496; at++) {
+      const { kind, block, label } = pages[at >> 2];
+      const where = `byte ${at}: ${label}`;
+      const mock = altered(original, (area) => harm(area, at));
+      if (String(mock.image().bytes) === String(original.image().bytes)) continue;
+      const { state, memory, damage } = await read(mock);
+      const harmless = kind === "free" || kind === "system" || label === "commit page";
+      expect(state, where).toBe(harmless ? "memory" : "damaged");
+      // Only the entry of the added block holds anything that nothing else can tell.
+      const lost = block ?? (damage[0]?.cause.includes("missing") ? "4" : null);
+      expect(memory, where).toEqual({ ...whole, blocks: whole.blocks.filter(({ id }) => id !== lost) });
+      if (block)
+        expect(
+          damage.map((each) => each.block),
+          where,
+        ).toEqual([block]);
+    }
+  });
+});
+
+test("repair puts a damaged page of the header or the ToC right", async () => {
+  const original = await lived();
+  const pages = await dataPages(original);
+  for (const label of ["primary ID", "header and ToC", "parity", "ToC: later edits", "commit page"]) {
+    const mock = spoil(
+      original,
+      pages.findIndex((page) => page.label === label),
+    );
+    expect(await repairTag(await tap(mock), { home }), label).toEqual({ action: "mended", pagesWritten: 1 });
+    expect(mock.image(), label).toEqual(original.image());
+  }
+});
+
+test("two lost pages of the header read as damaged, not as blank or foreign", async () => {
+  const mock = spoil(spoil(await lived(), 14), 17);
+  expect(await read(mock)).toMatchObject({ state: "damaged", memory: null });
+});
+
+test("an older value of the commit page hides no edit", async () => {
+  const mock = await lived();
+  const page = (await dataPages(mock)).findIndex(({ label }) => label === "commit page");
+  const first = (await dataPages(await holding("ntag215", example("lifecycle"))))[page].bytes;
+  expect((await read(altered(mock, (area) => area.set(first, 4 * page)))).memory).toEqual((await read(mock)).memory);
+});
+
+describe("a memory with a damaged change", () => {
+  async function damaged() {
+    const mock = await lived();
+    return spoil(
+      mock,
+      (await dataPages(mock)).findIndex(({ label }) => label === "block 3, change 2"),
+    );
+  }
+
+  test("shows that block as it was before", async () => {
+    const { damage } = await read(await damaged());
+    expect(events({ blocks: [damage[0].salvaged] }).at(-1).action).toBe("One");
+  });
+
+  test("refuses edits, repair and compaction, and stays as it is", async () => {
+    const mock = await damaged();
+    for (const work of [(tag) => editMemory(tag, logEvent("x")), (tag) => repairTag(tag, { home }), compactMemory]) {
+      await expect(work(await tap(mock))).rejects.toMatchObject({ code: "DAMAGED" });
+    }
+    expect(mock.writes).toBe(0);
+  });
+
+  test("is sound again once that block is removed", async () => {
+    const mock = await damaged();
+    await editMemory(await tap(mock), (memory) => removeBlock(memory, "3"));
+    const { state, memory } = await read(mock);
+    expect([state, memory.blocks.map(({ id }) => id)]).toEqual(["memory", ["1", "2", "4"]]);
+  });
+
+  test("keeps all that can be read when it is compacted by force", async () => {
+    const mock = await damaged();
+    await compactMemory(await tap(mock), { force: true, home });
+    const { state, memory } = await read(mock);
+    expect([state, memory.blocks.length, events(memory).at(-1).action]).toEqual(["memory", 4, "One"]);
+  });
+});
+
+test("damage to one of twelve similar blocks costs that one, unless it is the others' context", async () => {
+  const mock = await holding("ntag216", example("similar-blocks"));
+  const pages = await dataPages(mock);
+  const lostWith = async (id) =>
+    (
+      await read(
+        spoil(
+          mock,
+          pages.findIndex(({ block }) => block === id),
+        ),
+      )
+    ).damage.length;
+  expect([await lostWith("04107"), await lostWith("04101")]).toEqual([1, 12]);
+});
