@@ -1,0 +1,120 @@
+import { openTag } from "../../../drivers/open-tag.js";
+import type { Tag } from "../../../drivers/tag.js";
+import { factoryImage, MockTag, mockPhone, mockTransport } from "../../../mocks/index.js";
+import { findLayout, type Layout } from "../../../tag-layouts/index.js";
+import { concat, utf8 } from "../../base/bytes.js";
+import { hasCode } from "../../base/errors.js";
+import type { InputFile } from "../../batch/index.js";
+import { readInput } from "../../host/files.js";
+import { packagePath } from "../../host/package-root.js";
+import { addBlock, addIdentifier, addPart, newMemory, removePart } from "../../model/edits/index.js";
+import { MAX_MEMORY_BYTES, parseMemory } from "../../model/parse.js";
+import type { Memory, Stamp } from "../../model/schema.js";
+import { editMemory } from "../../tag/edit.js";
+import { dumpTag } from "../../tag/map.js";
+import { writeMemory } from "../../tag/write.js";
+
+export interface ShelfTag {
+  id: string;
+  name: string;
+  note: string;
+  tag: MockTag;
+}
+
+const PAGE_SIZE = 4;
+const FIRST_DATA_PAGE = 4;
+
+export function example(folder: string, name: string): InputFile {
+  return { name, bytes: readInput(packagePath("examples", folder, name), MAX_MEMORY_BYTES) };
+}
+
+export const blank = (chip: string): MockTag => new MockTag(factoryImage(findLayout(chip) as Layout));
+
+export function bytesOf(tag: MockTag): (number | null)[] {
+  const image = tag.image();
+  return image.type === "type4" ? [] : image.bytes;
+}
+
+/** Whether a phone would find a message on an NTAG215, whose NDEF length is the second byte of its data. */
+export const holdsMessage = (tag: MockTag): boolean => bytesOf(tag)[FIRST_DATA_PAGE * PAGE_SIZE + 1] !== 0;
+
+const open = (tag: MockTag): Promise<Tag> => openTag(mockTransport(tag));
+/** The examples share one serial number, and no two objects may. */
+const memoryIn = (name: string, serial: string): Memory =>
+  parseMemory(new TextDecoder().decode(example("memories", name).bytes).replaceAll("002817", serial)).memory;
+const service = (date: string): Stamp => ({ who: { type: "email", value: "service@example.com" }, date });
+
+async function holding(chip: string, memory: Memory, lock = false): Promise<MockTag> {
+  const tag = blank(chip);
+  await writeMemory(await open(tag), memory, { lock });
+  return tag;
+}
+
+async function gearbox(home: string): Promise<MockTag> {
+  const tag = await holding("ntag216", memoryIn("lifecycle.xml", "002817"));
+  const [fitted, replaced] = [service("2026-03-09T09:45:00+01:00"), service("2026-09-14T13:20:00+02:00")];
+  const seal = { id: "https://id.example.com/seal/R-1150" };
+  const bytes = utf8("Oil: ISO VG 220, 1.4 l\nChange every 4000 h");
+  const card = { namespace: "urn:example:service", title: "Service card", bytes };
+  const edits: ((memory: Memory) => Memory)[] = [
+    (memory) => removePart(addPart(memory, seal, fitted), seal, replaced),
+    (memory) => addBlock(memory, card, replaced),
+  ];
+  for (const edit of edits) await editMemory(await open(tag), edit, { home });
+  return tag;
+}
+
+function motor(): Promise<MockTag> {
+  const memory = newMemory("https://id.example.com/motor/M-5531");
+  const stamp = service("2026-08-03T07:30:00+02:00");
+  return holding("ntag215", addIdentifier(memory, { type: "serial", value: "M-5531" }, stamp));
+}
+
+async function foreign(): Promise<MockTag> {
+  const tag = blank("ntag215");
+  const address = utf8("example.com/canteen/menu");
+  const record = concat([0xd1, 1, address.length + 1], utf8("U"), [0x04], address);
+  const area = new Uint8Array(16 * PAGE_SIZE);
+  area.set(concat([0x03, record.length], record, [0xfe]));
+  await (await open(tag)).write(0, area);
+  return tag;
+}
+
+async function damaged(): Promise<MockTag> {
+  const tag = await holding("ntag216", memoryIn("lifecycle.xml", "002640"));
+  const { pages } = await dumpTag(await open(tag));
+  const spoilt = pages.findLastIndex(({ kind }) => kind === "block") - 2;
+  await (await open(tag)).write((spoilt - FIRST_DATA_PAGE) * PAGE_SIZE, new Uint8Array(2 * PAGE_SIZE).fill(0xff));
+  return tag;
+}
+
+async function interrupted(home: string): Promise<MockTag> {
+  const tag = await holding("ntag215", memoryIn("label.xml", "002755"));
+  tag.pullAt({ write: 12, outcome: "part-new" });
+  await writeMemory(await open(tag), memoryIn("lifecycle.xml", "002755"), { force: true, home }).catch(
+    (error: unknown) => {
+      if (!hasCode(error, "TAG_LEFT")) throw error;
+    },
+  );
+  return tag;
+}
+
+/** Each is made as a real one would come about. `home` gets the journal that repairs the interrupted one. */
+export async function shelfTags(home: string): Promise<ShelfTag[]> {
+  return [
+    { id: "gearbox", name: "Gearbox", note: "A full memory", tag: await gearbox(home) },
+    { id: "motor", name: "Motor", note: "A part to join", tag: await motor() },
+    { id: "blank", name: "Blank", note: "NTAG215", tag: blank("ntag215") },
+    { id: "foreign", name: "Foreign", note: "A web link", tag: await foreign() },
+    { id: "damaged", name: "Damaged", note: "A spoilt block", tag: await damaged() },
+    { id: "interrupted", name: "Interrupted", note: "A cut rewrite", tag: await interrupted(home) },
+    {
+      id: "locked",
+      name: "Locked",
+      note: "Read-only",
+      tag: await holding("ntag213", memoryIn("label.xml", "002903"), true),
+    },
+    { id: "small", name: "Too small", note: "NTAG210", tag: blank("ntag210") },
+    { id: "phone", name: "Phone", note: "Not a tag", tag: mockPhone() },
+  ];
+}

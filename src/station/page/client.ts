@@ -1,0 +1,43 @@
+import type { Problem } from "../state.js";
+
+export const token = new URLSearchParams(location.search).get("token") ?? "";
+
+/** A failure that can be shown as it is. */
+export class Refusal extends Error {
+  readonly problem: Problem;
+
+  constructor(problem: Problem) {
+    super(problem.message);
+    this.problem = problem;
+  }
+}
+
+export function asProblem(error: unknown): Problem {
+  if (error instanceof Refusal) return error.problem;
+  return { code: "OFFLINE", message: "The station does not answer.", hint: "Check that `omm serve` is still running." };
+}
+
+async function request(method: string, path: string, body?: unknown): Promise<Response> {
+  const response = await fetch(`/api/${path}`, {
+    method,
+    headers: { Authorization: `Bearer ${token}`, "Content-Type": "application/json" },
+    body: body === undefined ? null : JSON.stringify(body),
+  });
+  if (!response.ok) throw new Refusal(await response.json());
+  return response;
+}
+
+export async function call<T>(method: "GET" | "POST" | "PUT" | "DELETE", path: string, body?: unknown): Promise<T> {
+  return (await request(method, path, body)).json();
+}
+
+/** Saves a download. Resolves to what its format could not keep, if anything. */
+export async function save(path: string): Promise<string> {
+  const response = await request("GET", path);
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await response.blob());
+  link.download = /filename="(.*)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1] ?? "download";
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  return decodeURIComponent(response.headers.get("Omm-Warning") ?? "");
+}

@@ -1,0 +1,33 @@
+import type { TagInfo } from "../../tag/read.js";
+import type { Target } from "../requests.js";
+import type { TagContents } from "../state.js";
+
+const FAMILIES = { type2: "Type 2 tag", type4: "Type 4 card", type5: "Type 5 tag", classic: "MIFARE Classic" };
+
+const CLOCK = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export const chipName = ({ chip, type }: TagInfo): string => chip ?? FAMILIES[type];
+
+export const number = (value: number): string => value.toLocaleString("en");
+
+export const count = (amount: number, noun: string): string => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** In the browser's language and zone: a moment, or the span between two. What is no full time stays as it was written. */
+export function when(...times: (string | undefined)[]): string {
+  const given = times.filter((time) => time !== undefined);
+  const [from, to] = given.map((time) => new Date(time));
+  const areTimes = given.every((time) => /^\d{4}-\d\d-\d\dT/.test(time) && !Number.isNaN(Date.parse(time)));
+  if (!from || !areTimes) return given.join(" – ");
+  return to ? CLOCK.formatRange(from, to) : CLOCK.format(from);
+}
+
+/** The end of a primary ID, which is what people call the object. */
+export const shortName = (id: string): string => id.split(/[/:]/).findLast(Boolean) ?? id;
+
+export function targetOf({ tag, memory }: TagContents): Target {
+  return { uid: tag.uid, primaryID: memory?.primaryID.value ?? null };
+}
+
+export const sameTarget = (a: Target, b: Target): boolean => a.uid === b.uid && a.primaryID === b.primaryID;
+
+export const isBlank = ({ state }: TagContents): boolean => state === "empty" || state === "unformatted";

@@ -1,0 +1,111 @@
+import { useState } from "preact/hooks";
+import { identifiers } from "../../../model/views.js";
+import type { JobState, StationState } from "../../state.js";
+import { call } from "../client.js";
+import { count, number } from "../format.js";
+import { Card } from "../ui/card.js";
+import { useConfirm } from "../ui/confirm.js";
+import { Check } from "../ui/fields.js";
+import { Notice, Prose, Trouble, Warnings } from "../ui/notice.js";
+import { useAction } from "../use-action.js";
+import { isComplete } from "./cues.js";
+import { ReportButton, Totals } from "./totals.js";
+import { Doubtful, Spoilt } from "./voiding.js";
+
+const LOCKING = {
+  title: "Lock every label for good?",
+  text: "No label of this job can ever be written again, and its memory cannot grow.",
+  verb: "Start and lock",
+};
+
+export function JobReview({ state: { line, readers }, job }: { state: StationState; job: JobState }) {
+  const [wantsLock, setLock] = useState(false);
+  const [dialog, ask] = useConfirm();
+  const action = useAction();
+  if (job.faultCount > 0) return <Faults job={job} />;
+
+  const lock = job.locking || wantsLock;
+  const complete = line !== null && isComplete(line);
+  const start = () => action.run(() => call("PUT", "line", { lock }));
+  return (
+    <>
+      <section class={`plate ${complete ? "good" : "accent"}`} aria-label="Job">
+        <div class="identity">
+          <p class="badges">
+            <span class="badge good">{complete ? "Every row is on a tag" : "Every row has passed its checks"}</span>
+          </p>
+          <h1>{complete ? "Job complete" : count(job.rowCount, "label")}</h1>
+          <p class="muted">{[job.template, job.rows ?? "counting up"].join(" · ")}</p>
+        </div>
+        {line && <Totals line={line} />}
+      </section>
+      <Warnings warnings={job.warnings} />
+      <Trouble problem={action.problem ?? line?.problem ?? readers.problem} />
+      <div class="actions">
+        {!complete && (
+          <button type="button" class="button primary" onClick={() => ask(lock ? LOCKING : null, start)}>
+            {line ? "Resume the line" : "Start the line"}
+          </button>
+        )}
+        {line && <ReportButton action={action} />}
+        <button type="button" class="button" onClick={() => action.run(() => call("DELETE", "job"))}>
+          Choose another job
+        </button>
+        {!complete && <Check label="Lock each label" checked={lock} disabled={job.locking} onChange={setLock} />}
+      </div>
+      {line && <Doubtful line={line} />}
+      <Preview job={job} />
+      {line && <Spoilt />}
+      {dialog}
+    </>
+  );
+}
+
+function Faults({ job: { faults, faultCount, warnings } }: { job: JobState }) {
+  return (
+    <>
+      <Notice tone="bad" title={`The job has ${count(faultCount, "fault")}, so it cannot start.`}>
+        <p>Mend the files, choose them again and check the job.</p>
+      </Notice>
+      <Warnings warnings={warnings} />
+      <Card title="Faults" aside={faultCount > faults.length && <small>The first {faults.length}</small>}>
+        <dl class="pairs">
+          {faults.map(({ row, message, hint }, index) => (
+            <div key={index}>
+              <dt>{row === null ? "Template" : `Row ${number(row)}`}</dt>
+              <dd>
+                <p>{message}</p>
+                <div class="muted">
+                  <Prose text={hint} />
+                </div>
+              </dd>
+            </div>
+          ))}
+        </dl>
+      </Card>
+    </>
+  );
+}
+
+function Preview({ job: { preview, rowCount, ledger } }: { job: JobState }) {
+  return (
+    <Card title="Preview" aside={<small>{`${preview.length} of ${count(rowCount, "row")}`}</small>}>
+      <dl class="pairs">
+        {preview.map(({ row, primaryID, bytes, memory }) => (
+          <div key={row}>
+            <dt>{`Row ${row}`}</dt>
+            <dd>
+              <bdi class="mono">{primaryID}</bdi>
+              <small>
+                {[count(bytes, "byte"), ...identifiers(memory).map(({ type, value }) => `${type} ${value}`)].join(
+                  " · ",
+                )}
+              </small>
+            </dd>
+          </div>
+        ))}
+      </dl>
+      <small>{`Ledger: ${ledger}`}</small>
+    </Card>
+  );
+}

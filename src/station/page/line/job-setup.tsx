@@ -1,0 +1,74 @@
+import { useState } from "preact/hooks";
+import type { StationState } from "../../state.js";
+import { call } from "../client.js";
+import { Card } from "../ui/card.js";
+import { Field, type FieldLook } from "../ui/fields.js";
+import { FileField, type Upload } from "../ui/file-field.js";
+import { Trouble } from "../ui/notice.js";
+import { useAction } from "../use-action.js";
+
+const OPTIONS: Record<string, FieldLook> = {
+  count: { label: "Count", type: "number", help: "In place of rows, for labels that only count up." },
+  start: { label: "First number", type: "number", placeholder: "1", help: "The value of {{seq}} on the first label." },
+  chip: { label: "Chip", suggestions: ["ntag213", "ntag215", "ntag216"], help: "Checks that every label fits on it." },
+  sheet: { label: "Sheet", help: "For a workbook with several." },
+  name: { label: "Run name", help: "A new name starts the same rows afresh." },
+};
+
+export function JobSetup({ station, isDemo }: { station: StationState["station"]; isDemo: boolean }) {
+  const [template, setTemplate] = useState<Upload | null>(null);
+  const [rows, setRows] = useState<Upload | null>(null);
+  const [options, setOptions] = useState<Record<string, string>>({});
+  const action = useAction();
+  const ready = template && (rows || options.count) && !action.busy;
+
+  const onSubmit = (event: Event): void => {
+    event.preventDefault();
+    if (!ready) return;
+    const given = Object.entries(options)
+      .filter(([, value]) => value.trim())
+      .map(([name, value]) => [name, OPTIONS[name]?.type === "number" ? Number(value) : value.trim()]);
+    const job = { template: template.body, rows: options.count ? undefined : rows?.body, ...Object.fromEntries(given) };
+    void action.run(() => call("PUT", "job", job));
+  };
+  const maxBytes = station.maxFileBytes;
+  return (
+    <Card title="Choose a job">
+      <p class="muted">Each row goes on exactly one tag. The same files resume a job where it stopped.</p>
+      <form onSubmit={onSubmit}>
+        <div class="fields">
+          <FileField label="Template" help="XML or JSON" maxBytes={maxBytes} value={template} onChange={setTemplate} />
+          <FileField label="Rows" help="CSV or xlsx" maxBytes={maxBytes} value={rows} onChange={setRows} />
+        </div>
+        <details>
+          <summary>More options</summary>
+          <div class="fields">
+            {Object.entries(OPTIONS).map(([name, look]) => (
+              <Field
+                key={name}
+                {...look}
+                value={options[name] ?? ""}
+                onChange={(value) => setOptions({ ...options, [name]: value })}
+              />
+            ))}
+          </div>
+        </details>
+        <Trouble problem={action.problem} />
+        <div class="actions">
+          <button type="submit" class="button primary" aria-disabled={!ready}>
+            {action.busy ? "Checking every row…" : "Check the job"}
+          </button>
+          {isDemo && (
+            <button
+              type="button"
+              class="button"
+              onClick={() => action.run(() => call("POST", "demo", { type: "job" }))}
+            >
+              Use the example job
+            </button>
+          )}
+        </div>
+      </form>
+    </Card>
+  );
+}

@@ -1,0 +1,49 @@
+import { useEffect, useState } from "preact/hooks";
+import type { MappedPage } from "../../../tag/map.js";
+import type { Problem, TagContents, Visit } from "../../state.js";
+import { asProblem, call } from "../client.js";
+import { TagPlate } from "../tap/tag-plate.js";
+import { Empty } from "../ui/empty.js";
+import { Prose } from "../ui/notice.js";
+import { PageMap } from "./page-map.js";
+
+export function MapView({ visit, contents }: { visit: Visit; contents: TagContents }) {
+  const { revision } = visit;
+  const { uid } = contents.tag;
+  const [answer, setAnswer] = useState<{ revision: number; pages?: MappedPage[]; problem?: Problem }>();
+  useEffect(() => {
+    let wanted = true;
+    void call<MappedPage[]>("GET", `tags/${uid}/pages`)
+      .then(
+        (pages) => ({ pages }),
+        (error: unknown) => ({ problem: asProblem(error) }),
+      )
+      .then((result) => wanted && setAnswer({ revision, ...result }));
+    return () => {
+      wanted = false;
+    };
+  }, [uid, revision]);
+
+  const { pages, problem } = answer?.revision === revision ? answer : {};
+  return (
+    <>
+      <TagPlate visit={visit} contents={contents} />
+      {pages?.length ? (
+        <PageMap key={revision} pages={pages} contents={contents} />
+      ) : pages || problem ? (
+        <Empty icon="tag" tone="warn" title="No pages to show">
+          <Prose text={whyNone(visit, problem)} />
+        </Empty>
+      ) : (
+        <Empty icon="waves" tone="accent" title="Reading every page" pulsing>
+          <p>Hold the tag still.</p>
+        </Empty>
+      )}
+    </>
+  );
+}
+
+function whyNone({ present }: Visit, problem: Problem | undefined): string {
+  if (!problem) return "This card lets none of its memory be read.";
+  return present ? `${problem.message} ${problem.hint}` : "Put the tag back on the reader to read all of its pages.";
+}

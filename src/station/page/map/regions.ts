@@ -1,0 +1,40 @@
+import type { Memory } from "../../../model/schema.js";
+import type { MappedPage, PageKind } from "../../../tag/map.js";
+import { blockTitle } from "../tap/blocks.js";
+
+/** The pages that hold one thing. */
+export interface Region {
+  name: string;
+  /** The classes that give it its colour. */
+  look: string;
+  pages: number;
+}
+
+const NAMES: Record<Exclude<PageKind, "block">, string> = {
+  system: "System",
+  header: "Header and ToC",
+  dead: "Dead space",
+  free: "Free",
+  ndef: "NDEF message",
+  data: "Other data",
+};
+const BLOCK_COLOURS = 6;
+
+/** The region of each page. Pages of one region share one object. */
+export function regionsOf(pages: MappedPage[], memory: Memory | null): Region[] {
+  const regions = new Map<string, Region>();
+  let blocks = 0;
+  const create = ({ kind, block }: MappedPage): Region => {
+    if (kind !== "block") return { name: NAMES[kind], look: kind, pages: 0 };
+    const intact = memory?.blocks.find(({ id }) => id === block);
+    if (!intact) return { name: `Block ${block}, damaged`, look: "damaged", pages: 0 };
+    return { name: blockTitle(intact), look: `block-${blocks++ % BLOCK_COLOURS}`, pages: 0 };
+  };
+  return pages.map((page) => {
+    const key = `${page.kind} ${page.block}`;
+    const region = regions.get(key) ?? create(page);
+    regions.set(key, region);
+    region.pages++;
+    return region;
+  });
+}

@@ -1,0 +1,99 @@
+import type { ChangeBody } from "../../requests.js";
+import type { TagContents, Visit } from "../../state.js";
+import { call } from "../client.js";
+import { isBlank, targetOf } from "../format.js";
+import { useConfirm } from "../ui/confirm.js";
+import { Empty } from "../ui/empty.js";
+import { Notice, Trouble } from "../ui/notice.js";
+import { useAction } from "../use-action.js";
+import { Writing } from "../write/writing.js";
+
+const SALVAGE = {
+  title: "Give up what is damaged?",
+  text: "The tag is written afresh with all that can still be read. The rest is gone for good.",
+  verb: "Give it up",
+};
+
+const Go = ({ to, primary, children }: { to: string; primary?: boolean; children: string }) => (
+  <a class={primary ? "button primary" : "button"} href={`#${to}`}>
+    {children}
+  </a>
+);
+
+/** What a tag without a sound memory is, and what can be done about it. */
+export function NextStep({ visit, contents }: { visit: Visit; contents: TagContents }) {
+  const { state, tag } = contents;
+  if (state === "memory") return null;
+  if (state === "damaged" || state === "interrupted") return <Mending visit={visit} contents={contents} />;
+  if (isBlank(contents) && tag.writable) {
+    return (
+      <Empty icon="tag" tone="accent" title="Ready for a memory">
+        <p>Give the object its primary ID, or write a memory that you have as a file.</p>
+        <div class="actions">
+          <Go to="write/start" primary>
+            Start a memory
+          </Go>
+          <Go to="write/import">Write a memory file</Go>
+        </div>
+      </Empty>
+    );
+  }
+  const unknown = "It may be a phone, a bank or access card, or a tag with data of another kind.";
+  return (
+    <Notice tone="accent" title="It holds no object memory.">
+      <p>
+        {state === "unknown" && `${unknown} `}
+        {state === "ndef" && "It holds the NDEF records below. "}
+        {tag.writable ? "A memory would take the place of what is there." : "It cannot be written: use another tag."}
+      </p>
+      {(tag.capacity > 0 || tag.type !== "type4") && (
+        <div class="actions">
+          {tag.writable && <Go to="write/start">Replace with a memory</Go>}
+          <Go to="map">See its bytes</Go>
+        </div>
+      )}
+    </Notice>
+  );
+}
+
+function Mending({ visit, contents }: { visit: Visit; contents: TagContents }) {
+  const { state, damage, memory, tag } = contents;
+  const action = useAction();
+  const [dialog, ask] = useConfirm();
+  const send = (change: ChangeBody) => action.run(() => call("POST", "changes", { ...targetOf(contents), change }));
+  const idle = visit.present && tag.writable && !action.busy;
+  const isCut = state === "interrupted";
+  return (
+    <>
+      <Notice
+        tone={isCut ? "warn" : "bad"}
+        title={isCut ? "The tag left in mid-write." : "A part of it fails its checks."}
+      >
+        {isCut && <p>The station that began the write has kept a copy, and Repair brings a whole memory back.</p>}
+        {damage.map(({ cause }) => (
+          <p key={cause}>{cause}</p>
+        ))}
+        {!visit.present && <p>Put it back on the reader first.</p>}
+        <div class="actions">
+          <button type="button" class="button primary" disabled={!idle} onClick={() => send({ type: "repair" })}>
+            Repair
+          </button>
+          {memory && (
+            <button
+              type="button"
+              class="button"
+              disabled={!idle}
+              onClick={() => ask(SALVAGE, () => send({ type: "compact", force: true }))}
+            >
+              Keep what is intact
+            </button>
+          )}
+          {tag.writable && <Go to="write/start">Start afresh</Go>}
+        </div>
+      </Notice>
+      <Writing visit={visit} />
+      <Trouble problem={visit.problem ? null : action.problem} />
+      {dialog}
+    </>
+  );
+}

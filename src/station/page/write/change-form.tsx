@@ -1,0 +1,156 @@
+import { useState } from "preact/hooks";
+import type { ChangeResult, StationState, TagContents, Visit } from "../../state.js";
+import { call } from "../client.js";
+import { count, sameTarget, shortName, targetOf } from "../format.js";
+import { useConfirm } from "../ui/confirm.js";
+import { Choice, Field } from "../ui/fields.js";
+import { FileField, type Upload } from "../ui/file-field.js";
+import { Notice, Trouble, Warnings } from "../ui/notice.js";
+import { useAction } from "../use-action.js";
+import type { Task } from "./tasks.js";
+import { useAuthor } from "./use-author.js";
+import { type Fit, useFit } from "./use-fit.js";
+import { Writing } from "./writing.js";
+
+interface Props {
+  task: Task;
+  station: StationState["station"];
+  visit: Visit | undefined;
+  /** The latest tag that was read. */
+  contents: TagContents;
+}
+
+interface Draft {
+  /** The tag that was shown when the first thing was entered. No other gets the change, unless the user says so. */
+  meantFor: TagContents;
+  text: Record<string, string>;
+  upload: Upload | null;
+}
+
+export function ChangeForm({ task, station, visit, contents }: Props) {
+  const [started, setDraft] = useState<Draft | null>(null);
+  const [done, setDone] = useState<{ uid: string; result: ChangeResult } | null>(null);
+  const [authorField, by] = useAuthor(station.author);
+  const [dialog, ask] = useConfirm();
+  const action = useAction();
+
+  const draft = started ?? { meantFor: contents, text: {}, upload: null };
+  const target = targetOf(draft.meantFor);
+  const isMeant = sameTarget(target, targetOf(contents));
+  const shown = isMeant ? contents : draft.meantFor;
+  const isThere = isMeant && Boolean(visit?.present && visit.contents);
+  const suits = task.anyTag || shown.state === "memory";
+  const result = done?.uid === contents.tag.uid ? done.result : null;
+
+  const filled = Object.entries(draft.text).filter(([, value]) => value.trim());
+  const entered = { text: Object.fromEntries(filled), upload: draft.upload, contents: shown };
+  const change = suits && (by || !task.signed) && task.change(entered);
+  const request = change && isThere && !action.busy && !result ? { ...target, change, by: by ?? undefined } : null;
+  const fit = useFit(task.untried ? null : request, visit?.revision ?? 0);
+
+  const edit = (changes: Partial<Draft>): void => {
+    setDraft({ ...draft, ...changes });
+    setDone(null);
+    action.clear();
+  };
+  const bind = (name: string) => ({
+    value: draft.text[name] ?? "",
+    onChange: (value: string) => edit({ text: { ...draft.text, [name]: value } }),
+  });
+  const write = () =>
+    action.run(async () => {
+      setDone({ uid: target.uid, result: await call<ChangeResult>("POST", "changes", request) });
+      setDraft(null);
+    });
+  const ready = request !== null && !fit?.problem;
+  const onSubmit = (event: Event): void => {
+    event.preventDefault();
+    if (ready) ask(task.question?.(entered) ?? null, write);
+  };
+
+  const status = () => {
+    if (action.busy) return <Writing visit={visit} />;
+    if (result) return <Done task={task} result={result} />;
+    if (!isMeant) return <OtherTag meantFor={draft.meantFor} onRetarget={() => edit({ meantFor: contents })} />;
+    if (action.problem) return <Trouble problem={action.problem} />;
+    if (!isThere) return <Notice tone="warn" title="Put the tag back on the reader." />;
+    return request && !task.untried && <Verdict fit={fit} />;
+  };
+  if (!suits && !result) return <NeedsMemory />;
+  return (
+    <form onSubmit={onSubmit}>
+      {task.file && (
+        <FileField
+          {...task.file}
+          maxBytes={station.maxFileBytes}
+          value={draft.upload}
+          onChange={(upload) => edit({ upload })}
+        />
+      )}
+      <div class="fields">
+        {Object.entries(task.fields ?? {}).map(([name, look]) => (
+          <Field key={name} {...look} {...bind(name)} />
+        ))}
+        {Object.entries(task.choices?.(shown) ?? {}).map(([name, choice]) => (
+          <Choice key={name} {...choice} {...bind(name)} />
+        ))}
+        {task.signed && authorField}
+      </div>
+      {status()}
+      <div class="actions">
+        {/* Not `disabled`, which would throw the keyboard's focus away during the write. */}
+        <button type="submit" class="button primary" aria-disabled={!ready}>
+          {task.verb}
+        </button>
+      </div>
+      {dialog}
+    </form>
+  );
+}
+
+export function NeedsMemory() {
+  return (
+    <Notice tone="accent" title="This needs a tag with a sound memory.">
+      <div class="actions">
+        <a class="button" href="#tap">
+          See what this tag needs
+        </a>
+      </div>
+    </Notice>
+  );
+}
+
+function Verdict({ fit }: { fit: Fit | null }) {
+  if (!fit) return <Notice tone="accent" title="Checking whether it fits…" />;
+  if (!fit.result) return <Trouble problem={fit.problem} />;
+  const { free, warnings } = fit.result;
+  return (
+    <>
+      {free !== null && <Notice tone="good" title={`It fits, with ${count(free, "byte")} to spare.`} />}
+      <Warnings warnings={warnings} />
+    </>
+  );
+}
+
+function Done({ task, result: { pagesWritten, free } }: { task: Task; result: ChangeResult }) {
+  if (free === null) return <Notice tone="good" title={`${task.done}.`} />;
+  return (
+    <Notice tone="good" title={pagesWritten > 0 ? `${task.done}.` : "It was so already."}>
+      <p>{`${count(pagesWritten, "page")} written and read back, ${count(free, "byte")} free.`}</p>
+    </Notice>
+  );
+}
+
+function OtherTag({ meantFor, onRetarget }: { meantFor: TagContents; onRetarget: () => void }) {
+  const { uid, primaryID } = targetOf(meantFor);
+  return (
+    <Notice tone="warn" title="This is not the tag that the change was begun for.">
+      <p>{`Put ${primaryID ? `${shortName(primaryID)} (${uid})` : uid} back on the reader.`}</p>
+      <div class="actions">
+        <button type="button" class="button" onClick={onRetarget}>
+          Use this tag instead
+        </button>
+      </div>
+    </Notice>
+  );
+}

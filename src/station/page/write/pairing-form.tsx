@@ -1,0 +1,45 @@
+import type { PairingRequest } from "../../requests.js";
+import type { StationState, TagContents, Visit } from "../../state.js";
+import { call } from "../client.js";
+import { targetOf } from "../format.js";
+import { Notice, Trouble } from "../ui/notice.js";
+import { useAction } from "../use-action.js";
+import { NeedsMemory } from "./change-form.js";
+import { useAuthor } from "./use-author.js";
+
+export const PAIRING = {
+  name: "Join or split",
+  group: "Add",
+  title: "Join or split two objects",
+  about: "This tag is the whole. Tap the part next, then this one again, and both memories learn of it.",
+} as const;
+
+interface Props {
+  station: StationState["station"];
+  visit: Visit | undefined;
+  contents: TagContents;
+}
+
+export function PairingForm({ station, visit, contents }: Props) {
+  const [authorField, by] = useAuthor(station.author);
+  const action = useAction();
+  if (contents.state !== "memory") return <NeedsMemory />;
+  const ready = Boolean(by && visit?.present) && !action.busy;
+  const start = (kind: PairingRequest["action"]) =>
+    action.run(() => call("PUT", "pairing", { ...targetOf(contents), action: kind, by }));
+  return (
+    <>
+      <div class="fields">{authorField}</div>
+      {!visit?.present && <Notice tone="warn" title="Put the tag back on the reader." />}
+      <Trouble problem={action.problem} />
+      <div class="actions">
+        <button type="button" class="button primary" disabled={!ready} onClick={() => start("join")}>
+          Join a part
+        </button>
+        <button type="button" class="button" disabled={!ready} onClick={() => start("split")}>
+          Split a part off
+        </button>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,95 @@
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { getRequestListener } from "@hono/node-server";
+import type { TagSecrets } from "../../drivers/tag.js";
+import type { Readers } from "../../drivers/transport.js";
+import { messageOf, OmmError } from "../base/errors.js";
+import { defaultHome } from "../host/home.js";
+import { packagePath } from "../host/package-root.js";
+import type { Typed } from "../model/schema.js";
+import { createApp } from "./app.js";
+import { Bench } from "./bench.js";
+import { Board } from "./board.js";
+import type { Demo } from "./demo/demo.js";
+import { LineDesk } from "./line-desk.js";
+import { Pairer } from "./pairer.js";
+import { ReaderSupply } from "./reader-supply.js";
+import { MAX_FILE_BYTES } from "./requests.js";
+import { routes } from "./routes.js";
+
+export interface StationOptions {
+  /** Called again every few seconds while it finds no PC/SC service. The station closes what it gives. */
+  openReaders: () => Promise<Readers>;
+  /** Only readers whose name contains this. */
+  reader?: string;
+  /** Default: any that is free. */
+  port?: number;
+  /** Default: a new one. */
+  token?: string;
+  /** Who makes a change that names no one. */
+  author?: Typed;
+  secrets?: TagSecrets;
+  /** The folder for journals, keys and ledgers. Default: `OMM_HOME`. */
+  home?: string;
+  /** A SQLite file or a `postgres://` URL, in place of a ledger for each job in `home`. */
+  ledger?: string;
+  /** Where the built page is. Default: in the package. */
+  pageFolder?: string;
+  demo?: Demo;
+}
+
+export interface Station {
+  /** The page's address, with the token. */
+  url: string;
+  /** Lets a write that is under way end first. */
+  close(): Promise<void>;
+}
+
+/** Serves the page and its API on loopback. */
+export async function startStation(options: StationOptions): Promise<Station> {
+  const { author, ledger, demo, port = 0, secrets = {}, home = defaultHome() } = options;
+  const token = options.token ?? randomBytes(24).toString("base64url");
+  if (!/^[\w-]{16,}$/.test(token)) {
+    throw new OmmError("BAD_USAGE", "The station's token is not valid.", "Give 16 or more letters, digits, - or _.");
+  }
+  const by = author ? `${author.type}:${author.value}` : null;
+  const board = new Board({ api: 1, author: by, maxFileBytes: MAX_FILE_BYTES });
+  const readers = new ReaderSupply(options.openReaders, board, options.reader);
+  const bench = new Bench(readers, board, secrets);
+  const pairer = new Pairer(bench, board, home);
+  const desk = new LineDesk(readers, bench, board, { home, ledger, secrets });
+  const api = routes({ board, bench, pairer, desk, home });
+  demo?.attach(api, board, desk);
+  const app = createApp(api, token, options.pageFolder ?? packagePath("dist", "page"));
+  const server = createServer(getRequestListener(app.fetch));
+
+  const close = async (): Promise<void> => {
+    server.close();
+    server.closeAllConnections();
+    pairer.cancel();
+    await desk.stop();
+    await bench.rest();
+    await readers.close();
+  };
+  try {
+    await listen(server, port);
+    await readers.start();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  void bench.watch();
+  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/?token=${token}`, close };
+}
+
+async function listen(server: Server, port: number): Promise<void> {
+  try {
+    await once(server.listen(port, "127.0.0.1"), "listening");
+  } catch (error) {
+    const cause = (error as NodeJS.ErrnoException).code === "EADDRINUSE" ? "it is in use" : messageOf(error);
+    const hint = "Give another --port, up to 65535, or none for any that is free.";
+    throw new OmmError("BAD_USAGE", `Cannot listen on port ${port}: ${cause}.`, hint, { cause: error });
+  }
+}

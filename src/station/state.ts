@@ -1,0 +1,102 @@
+// What the station tells its clients. docs/station.md describes it for line controllers.
+import type { Fault, LabelPreview, Progress, TapResult } from "../batch/index.js";
+import type { Memory } from "../model/schema.js";
+import type { Identifier, LogEvent, Part } from "../model/views.js";
+import type { RecordDescription } from "../ndef/describe.js";
+import type { PairingStep } from "../tag/pairing.js";
+import type { Reading } from "../tag/read.js";
+
+export interface Problem {
+  code: string;
+  message: string;
+  hint: string;
+}
+
+export interface TagContents extends Pick<Reading, "tag" | "state" | "warnings"> {
+  memory: Memory | null;
+  damage: { block: string | null; cause: string }[];
+  identifiers: Identifier[];
+  parts: Part[];
+  events: LogEvent[];
+  /** The records of a tag that holds no memory. */
+  ndef: RecordDescription[];
+}
+
+/** The latest tag on one reader. It stays listed after it has left. */
+export interface Visit {
+  reader: string;
+  present: boolean;
+  /** Rises with each reading on any reader. */
+  revision: number;
+  /** Null until the tag has been read. */
+  contents: TagContents | null;
+  /** Why it could not be read, or why `contents` may be out of date. */
+  problem: Problem | null;
+  /** Pages, while a change is being written. */
+  writing: { written: number; total: number } | null;
+}
+
+export interface PairingState {
+  action: "join" | "split";
+  next: PairingStep | "expired";
+  whole: string | null;
+  part: string | null;
+  /** Why the last tap did not count. */
+  problem: Problem | null;
+}
+
+export interface JobState {
+  template: string;
+  /** Null for a job that only counts up. */
+  rows: string | null;
+  rowCount: number;
+  faultCount: number;
+  /** The first of them. */
+  faults: Fault[];
+  warnings: string[];
+  preview: LabelPreview[];
+  /** Null while there are faults. */
+  ledger: string | null;
+  /** Whether the job makes its labels read-only. */
+  locking: boolean;
+}
+
+export interface LineState {
+  running: boolean;
+  progress: Progress;
+  perMinute: number | null;
+  /** The readers that are at work on a tag. */
+  busy: string[];
+  /** The latest results, newest first. `number` rises by one with each. */
+  taps: (TapResult & { number: number })[];
+  warning: string | null;
+  /** What holds the line up, or what ended it. */
+  problem: Problem | null;
+}
+
+export interface Shelf {
+  tags: { id: string; name: string; note: string; kind: "object" | "stock" }[];
+  onReader: string | null;
+  /** Whether the next write is cut short. */
+  pull: boolean;
+  plugged: boolean;
+}
+
+export interface StationState {
+  station: { api: 1; author: string | null; maxFileBytes: number };
+  readers: { names: string[]; problem: Problem | null };
+  /** The latest arrival first. */
+  tags: Visit[];
+  pairing: PairingState | null;
+  job: JobState | null;
+  line: LineState | null;
+  /** Only with `--demo`. */
+  shelf: Shelf | null;
+}
+
+export interface ChangeResult {
+  pagesWritten: number;
+  /** The bytes that are left, where the change tells. */
+  free: number | null;
+  warnings: string[];
+}

@@ -1,0 +1,96 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { useBrowser } from "./browser.js";
+
+const open = useBrowser();
+const TEMPLATE = readFileSync("examples/line/template.xml");
+const rows = (gtin: string) => `model;gtin;serial;lot\nP20;9521234000204;1;07\nP20;${gtin};2;07\n`;
+
+test("a job is checked, mended, previewed, run to its end and reported", async () => {
+  const { page, press, choose, see, card, heading, shelf, download, until } = await open();
+  await press("Line");
+  await choose("Template", "template.xml", TEMPLATE);
+  await choose("Rows", "rows.csv", rows("9.52123E+12"));
+  await press("Check the job");
+  expect(await card("Faults").innerText()).toContain("Row 2");
+  await choose("Rows", "rows.csv", rows("9521234000204"));
+  await see(`Rows, ${rows("9521234000204").length} bytes`);
+  await press("Check the job");
+  expect(await card("Preview").innerText()).toContain("https://id.example.com/pump/P20-2");
+
+  await page.getByLabel("Lock each label").check();
+  await press("Start the line");
+  await press("Start and lock");
+  await shelf("Next label");
+  await heading("Row 1");
+  await shelf("Next label");
+  await heading("All written");
+  await press("Close");
+  await heading("Job complete");
+  expect(String((await download("Report")).bytes).match(/,written,/g)).toHaveLength(2);
+  expect((await until(({ tags }) => tags[0]?.contents)).tag.writable).toBe(false);
+
+  await page.getByLabel("Row of the spoilt label").fill("1");
+  await press("Void");
+  await press("Void it");
+  await see("Resume the line");
+});
+
+test("each result has its own word, shape, colour and sound", async () => {
+  const { page, press, shelf, heading } = await open();
+  await press("Line");
+  await page.evaluate(() => {
+    const { start } = OscillatorNode.prototype;
+    window.heard = [];
+    OscillatorNode.prototype.start = function (at) {
+      window.heard.push(this.frequency.value);
+      start.call(this, at);
+    };
+  });
+  await press("Use the example job");
+  await press("Start the line");
+  const taps = { "Next label": "Written", "Last label": "Already done", Foreign: "Rejected", Snatched: "Tap again" };
+  const cues = [];
+  for (const [tag, word] of Object.entries(taps)) {
+    await shelf(tag);
+    await heading(word);
+    await page.waitForFunction(() => window.heard.length > 0);
+    const cue = await page.locator(".signal").evaluate((signal) => ({
+      shape: signal.querySelector(".shape").getAttribute("d"),
+      colour: getComputedStyle(signal).backgroundColor,
+      sound: window.heard.splice(0).join(),
+    }));
+    cues.push(cue);
+  }
+  for (const sense of ["shape", "colour", "sound"]) expect(new Set(cues.map((cue) => cue[sense])).size).toBe(4);
+  await page.getByLabel("Reader plugged in").click();
+  await heading("Wait");
+});
+
+test("the line goes on while the page is closed, and doubtful rows are settled or voided", async () => {
+  const { page, url, press, put, until, shelf, heading, card, see } = await open();
+  await press("Line");
+  await press("Use the example job");
+  await press("Start the line");
+  await heading("Present a tag");
+  await page.goto("about:blank");
+  await put("snatched");
+  await until(({ line }) => line.taps.length === 1);
+  await page.goto(url);
+  expect(await card("Doubtful rows").innerText()).toContain("Row 1");
+  await shelf("Last label");
+  await heading("Written");
+  await card("Doubtful rows").waitFor({ state: "detached" });
+
+  await shelf("Snatched");
+  await heading("Tap again");
+  await press("Stop");
+  await see("Resume the line");
+  await press("Void row 2");
+  await press("Void it");
+  await card("Doubtful rows").waitFor({ state: "detached" });
+  await press("Resume the line");
+  await shelf("Next label");
+  await heading("Row 2");
+  expect(await page.locator(".totals").innerText()).toMatch(/Written\s+2 \/ 12/);
+});
