@@ -1,7 +1,9 @@
 import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { EventEmitter, once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { sql } from "kysely";
@@ -10,7 +12,7 @@ import { type Job, runLine } from "../src/batch/index.js";
 import { withStore } from "../src/batch/ledger/store.js";
 import { findLayout, type Layout } from "../tag-layouts/index.js";
 import { withBundle } from "../test/batch/soak/bundle.js";
-import { pumpJob } from "../test/batch/soak/job.js";
+import { pumpJob, pumpRows } from "../test/batch/soak/job.js";
 import { soak } from "../test/batch/soak/soak.js";
 import { startPostgres } from "../test/support/postgres.js";
 
@@ -31,23 +33,36 @@ export async function benchLine({ soakLabels = 10_000 } = {}): Promise<LineFigur
   const add = (measure: string, value: number, unit: string, must?: number) =>
     figures.push({ measure, value: Number(value.toFixed(2)), unit, must });
 
+  const folder = mkdtempSync(join(tmpdir(), "omm-bench-"));
+  const file = join(folder, "rows.csv");
+  writeFileSync(file, pumpRows(100_000));
   const check = await withBundle("bench/line-check.ts", (script) =>
-    promisify(execFile)(process.execPath, [script, "100000"]),
+    promisify(execFile)(process.execPath, [script, file]),
   );
   const { seconds, megabytes } = JSON.parse(check.stdout);
   add("Checking 100,000 rows, with their fit on NTAG213", seconds, "s", 60);
   add("Peak memory of that process", megabytes, "MB", 300);
 
-  const folder = mkdtempSync(join(tmpdir(), "omm-bench-"));
   const postgres = await startPostgres();
   try {
+    const lines = [];
     for (const rows of [1000, 100_000]) {
       const job = await pumpJob(rows);
       const ledgers = { SQLite: join(folder, `${rows}.sqlite`), PostgreSQL: `${postgres.url}?job=${rows}` };
       for (const [name, ledger] of Object.entries(ledgers)) {
-        add(`Host time for a label, ${name}, ${rows.toLocaleString("en")} rows`, await hostTime(job, ledger), "ms", 20);
+        lines.push({ name: `${name}, ${rows.toLocaleString("en")} rows`, ms: 0, ...(await nearlyDone(job, ledger)) });
       }
     }
+    // The lines take turns, so that whatever else the machine does weighs on all alike.
+    for (let turn = -WARM_UP; turn < TIMED; turn++) {
+      for (const line of lines) {
+        const ms = await line.timeLabel();
+        if (turn >= 0) line.ms += ms / TIMED;
+      }
+    }
+    await Promise.all(lines.map(({ done }) => done));
+    for (const { name, ms } of lines) add(`Mean host time for a label, ${name}`, ms, "ms", 20);
+
     const started = performance.now();
     const counts = await soak({
       ledger: `${postgres.url}?job=soak`,
@@ -70,33 +85,24 @@ export async function benchLine({ soakLabels = 10_000 } = {}): Promise<LineFigur
   return figures;
 }
 
-/** The mean time from tap to tap over a job's last labels. The mock answers at once, and its own time is counted in. */
-async function hostTime(job: Job, ledger: string): Promise<number> {
+/** A line with only its last labels to go. The mock answers at once, and its own time is counted in. */
+async function nearlyDone(job: Job, ledger: string) {
   const readers = new MockReaders();
   await runLine(job, readers, { ledger, signal: AbortSignal.abort() });
   await pretendWritten(ledger, job.rowCount - WARM_UP - TIMED);
-  const tags = Array.from(
-    { length: WARM_UP + TIMED },
-    () => new MockTag(factoryImage(findLayout("ntag213") as Layout)),
-  );
-  let started = 0;
-  const presentNext = () => {
-    const tag = tags.pop();
-    if (tags.length === TIMED - 1) started = performance.now();
-    if (tag) readers.present(tag);
-    else elapsed = performance.now() - started;
+  const events = new EventEmitter();
+  const done = runLine(job, readers, { ledger, onEvent: (event) => events.emit(event.type, event) });
+  const timeLabel = async (): Promise<number> => {
+    const tag = new MockTag(factoryImage(findLayout("ntag213") as Layout));
+    const started = performance.now();
+    readers.present(tag);
+    const [{ tap }] = await once(events, "tap");
+    if (tap.result !== "written") throw new Error(tap.message);
+    // The reader's signal follows the result.
+    await setImmediate();
+    return performance.now() - started;
   };
-  let elapsed = Number.NaN;
-  presentNext();
-  await runLine(job, readers, {
-    ledger,
-    onEvent(event) {
-      if (event.type !== "tap") return;
-      if (event.tap.result !== "written") throw new Error(event.tap.message);
-      presentNext();
-    },
-  });
-  return elapsed / TIMED;
+  return { done, timeLabel };
 }
 
 /** Fills the ledger as the first `rows` taps would have. */

@@ -1,11 +1,35 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { sql } from "kysely";
+import Database from "libsql";
 import { describe, expect, test } from "vitest";
+import { Claims } from "../../src/batch/ledger/claims.js";
+import { digest, joinJob } from "../../src/batch/ledger/jobs.js";
 import { jobStatus } from "../../src/batch/ledger/status.js";
 import { withStore } from "../../src/batch/ledger/store.js";
 import { ledgerContract } from "./ledger-contract.js";
 import { scratch } from "./scratch.js";
 
 describe("SQLite", () => ledgerContract(() => scratch("ledger.sqlite")));
+
+test("a ledger that another program holds is away, and is back when that lets go", async () => {
+  const path = scratch("ledger.sqlite");
+  await withStore(path, true, async (store) => {
+    const claims = new Claims(store, await joinJob(store, { template: "t", rows: digest(1) }, false), 1);
+    const claim = () => claims.claim({ tap: "1", uid: "A1", stamp: "", blank: true });
+    await sql`pragma busy_timeout = 10`.execute(store.db);
+    const other = new Database(path);
+    other.exec("begin immediate");
+    await expect(claim()).rejects.toMatchObject({ code: "NO_LEDGER" });
+    other.exec("rollback");
+    expect(await claim()).toMatchObject({ kind: "held", row: 1 });
+    expect(other.prepare("select uid from omm_labels").all()).toEqual([{ uid: "A1" }]);
+  });
+});
+
+test("a commit is synced to the disk before it is answered", async () => {
+  const { rows } = await withStore(scratch("ledger"), true, ({ db }) => sql`pragma synchronous`.execute(db));
+  expect(rows).toEqual([{ synchronous: 2 }]);
+});
 
 test("asking for a status makes no ledger", async () => {
   const path = scratch("none.sqlite");

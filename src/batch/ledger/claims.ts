@@ -154,10 +154,12 @@ export class Claims {
 
   /** Of two stations that reach for the same row or UID, the keys let one through. */
   async #nextRow({ tap, uid, stamp }: Request): Promise<number | undefined> {
+    // Only a query of its own with a bare max() is one step in SQLite's index.
+    const last = sql`(select max(row_no) from omm_labels where job = ${this.#job})`;
     const query = sql<{ row_no: number }>`
       insert into omm_labels (job, row_no, state, uid, stamp, tap, station, lease)
       select id, last_row + 1, 'claimed', ${uid}, ${stamp}, ${tap}, ${this.#station}, ${this.#leaseEnd}
-      from omm_jobs, (select coalesce(max(row_no), 0) as last_row from omm_labels where job = ${this.#job}) as issued
+      from omm_jobs, (select coalesce(${last}, 0) as last_row) as issued
       where id = ${this.#job} and last_row < ${this.#rowCount}
       on conflict do nothing returning row_no`;
     return (await query.execute(this.#store.db)).rows[0]?.row_no;

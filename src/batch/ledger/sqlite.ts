@@ -1,21 +1,23 @@
 import { closeSync, existsSync, openSync } from "node:fs";
 import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Kysely, SqliteDialect, type SqliteStatement, sql } from "kysely";
 import Database from "libsql";
 import { messageOf, OmmError } from "../../base/errors.js";
 import { fileError } from "../../host/files.js";
 import type { Store } from "./store.js";
 
+const BUSY_MS = 5000;
 // The last two make a commit outlast a power cut.
 const PRAGMAS = [
-  "busy_timeout = 5000",
+  `busy_timeout = ${BUSY_MS}`,
   "journal_mode = wal",
   "foreign_keys = on",
   "synchronous = full",
   "fullfsync = on",
 ];
 
-export function openSqlite(path: string, create: boolean): Store {
+export async function openSqlite(path: string, create: boolean): Promise<Store> {
   if (!create && !existsSync(path)) {
     throw new OmmError(
       "BAD_INPUT",
@@ -37,7 +39,15 @@ export function openSqlite(path: string, create: boolean): Store {
     }
   };
   const database = guarded(() => new Database(resolve(path)));
-  for (const pragma of PRAGMAS) guarded(() => database.exec(`pragma ${pragma}`));
+  // Of two processes that turn a new file to WAL at once, one fails without waiting.
+  for (const giveUpAt = performance.now() + BUSY_MS; ; await sleep(20)) {
+    try {
+      database.exec(PRAGMAS.map((pragma) => `pragma ${pragma};`).join(""));
+      break;
+    } catch (error) {
+      if (!/is locked/.test(messageOf(error)) || performance.now() > giveUpAt) throw ledgerError(path, error);
+    }
+  }
 
   const statements = new Map<string, SqliteStatement>();
   const prepare = (text: string): SqliteStatement => {
