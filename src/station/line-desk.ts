@@ -36,7 +36,7 @@ export class LineDesk {
     this.#refuseWhileRunning();
     const job = await prepareJob(input);
     const { rowCount, faults } = job;
-    const sound = faults.length === 0 && rowCount > 0;
+    const sound = faults.length === 0;
     const ledger = sound ? (this.#settings.ledger ?? ledgerFor(job, this.#settings.home, name)) : null;
     const standing = ledger === null ? null : await standingOf(job, ledger);
     const preview = Array.from({ length: sound ? Math.min(PREVIEWS, rowCount) : 0 }, (_, i) => job.preview(i + 1));

@@ -9,6 +9,7 @@ import { station } from "./station.js";
 
 const OFFLINE = [
   "--disable-gpu",
+  "--disable-lcd-text",
   "--disable-quic",
   "--no-first-run",
   "--disable-background-networking",

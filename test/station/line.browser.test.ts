@@ -37,7 +37,7 @@ test("a job is checked, mended, previewed, run to its end and reported", async (
 });
 
 test("each result has its own word, shape, colour and sound", async () => {
-  const { page, press, shelf, heading } = await open();
+  const { page, press, shelf, heading, demo } = await open();
   await press("Line");
   await page.evaluate(() => {
     const { start } = OscillatorNode.prototype;
@@ -63,6 +63,9 @@ test("each result has its own word, shape, colour and sound", async () => {
     cues.push(cue);
   }
   for (const sense of ["shape", "colour", "sound"]) expect(new Set(cues.map((cue) => cue[sense])).size).toBe(4);
+  demo.readers.delayMs = 200;
+  await shelf("Next label");
+  await heading("Hold still");
   await page.getByLabel("Reader plugged in").click();
   await heading("Wait");
 });

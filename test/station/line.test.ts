@@ -65,7 +65,9 @@ test("the event stream gives the whole state, and then each result", async () =>
 
 test("after a restart, the same rows resume however they were saved, and changed rows are refused", async () => {
   const first = await line();
-  await first.call("PUT", "job", jobOf("serial\n1\n2\n3\n"));
+  const { ledger } = await first.call("PUT", "job", jobOf("serial\n1\n2\n3\n"));
+  // Under another name, a later version would issue a started job's rows again.
+  expect(ledger).toBe(join(first.home, "jobs", "6a2e29a99e958f4b.sqlite"));
   await first.call("PUT", "line");
   await first.tap("next");
   await first.close();

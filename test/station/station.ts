@@ -23,7 +23,11 @@ export async function station(options: Partial<StationOptions> = {}) {
   const author = { type: "email", value: "line4@example.com" };
   const running = await startStation({ home, demo, author, openReaders: async () => demo.readers, ...options });
   onTestFinished(running.close);
-  const { origin, searchParams } = new URL(running.url);
+  return { ...running, home, demo, ...clientOf(running.url) };
+}
+
+export function clientOf(url: string) {
+  const { origin, searchParams } = new URL(url);
   const token = searchParams.get("token");
 
   const send = (method: string, path: string, body?: unknown) =>
@@ -46,5 +50,5 @@ export async function station(options: Partial<StationOptions> = {}) {
   const put = (id: string) => call("POST", "demo", { type: "present", id });
   const present = (id: string) => put(id).then(arrived);
   const contents = async () => (await state()).tags[0].contents;
-  return { ...running, origin, token, home, demo, send, call, state, until, arrived, put, present, contents };
+  return { origin, token, send, call, state, until, arrived, put, present, contents };
 }

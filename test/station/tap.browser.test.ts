@@ -108,7 +108,8 @@ test("the map shows a page's bytes on hover and on focus, and saves a dump", asy
   await page.keyboard.press("ArrowRight");
   await expect.poll(() => page.locator("output").innerText()).toContain("Page 11");
   const legend = await card("What they hold").innerText();
-  for (const name of ["System", "Header and ToC", "Service card", "Free", "Locked"]) expect(legend).toContain(name);
+  for (const name of ["System", "Header and ToC", "Service card", "Dead space", "Free", "Locked"])
+    expect(legend).toContain(name);
   const { name, bytes } = await download("Download dump");
   expect(name).toBe(`${uid}.omm.json`);
   expect(String(bytes)).toContain(uid);

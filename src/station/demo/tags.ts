@@ -7,7 +7,7 @@ import { hasCode } from "../../base/errors.js";
 import type { InputFile } from "../../batch/index.js";
 import { readInput } from "../../host/files.js";
 import { packagePath } from "../../host/package-root.js";
-import { addBlock, addIdentifier, addPart, newMemory, removePart } from "../../model/edits/index.js";
+import { addBlock, addIdentifier, addPart, newMemory, removeBlock, removePart } from "../../model/edits/index.js";
 import { MAX_MEMORY_BYTES, parseMemory } from "../../model/parse.js";
 import type { Memory, Stamp } from "../../model/schema.js";
 import { editMemory } from "../../tag/edit.js";
@@ -58,6 +58,8 @@ async function gearbox(home: string): Promise<MockTag> {
   const card = { namespace: "urn:example:service", title: "Service card", bytes };
   const edits: ((memory: Memory) => Memory)[] = [
     (memory) => removePart(addPart(memory, seal, fitted), seal, replaced),
+    (memory) => addBlock(memory, { ...card, id: "4", bytes: utf8("Oil: ISO VG 150") }, fitted),
+    (memory) => removeBlock(memory, "4"),
     (memory) => addBlock(memory, card, replaced),
   ];
   for (const edit of edits) await editMemory(await open(tag), edit, { home });

@@ -68,7 +68,7 @@ function Desk({ state }: { state: StationState }) {
   return (
     <div class="desk">
       <Header view={view} readers={state.readers} visit={visit} />
-      <main>
+      <main key={view}>
         <div class="sheet">{content()}</div>
       </main>
     </div>
@@ -78,7 +78,10 @@ function Desk({ state }: { state: StationState }) {
 function Disconnected({ link }: { link: Link }) {
   const [title, text] =
     link === "lost"
-      ? ["The station does not answer", "Check that `omm serve` is running. This page goes on as soon as it is back."]
+      ? [
+          "The station does not answer",
+          "Check that `omm serve` is running. If it was started again, open its new address.",
+        ]
       : ["This address does not open the station", "Use the whole address that `omm serve` printed, with its token."];
   return (
     <main class="alone">

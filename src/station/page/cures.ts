@@ -6,7 +6,7 @@ const BY_CODE: Record<string, string> = {
   TAG_FULL: "Use a larger tag. On one with a memory, Remove and Free up space may make room.",
   TAG_NOT_BLANK: "Look at it under Tap, and try again.",
   INTERRUPTED: "Only the station that began the write can repair it. Elsewhere, start it afresh.",
-  DAMAGED: "Under Tap, keep what is intact or start afresh.",
+  DAMAGED: "Tap offers to keep what is intact, or to start afresh.",
 };
 
 const BY_WORDING: [RegExp, string][] = [

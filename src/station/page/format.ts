@@ -17,7 +17,7 @@ export function when(...times: (string | undefined)[]): string {
   const given = times.filter((time) => time !== undefined);
   const [from, to] = given.map((time) => new Date(time));
   const areTimes = given.every((time) => /^\d{4}-\d\d-\d\dT/.test(time) && !Number.isNaN(Date.parse(time)));
-  if (!from || !areTimes) return given.join(" – ");
+  if (!from || !areTimes || (to && to < from)) return given.join(" – ");
   return to ? CLOCK.formatRange(from, to) : CLOCK.format(from);
 }
 

@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import type { VoidRequest } from "../../requests.js";
 import type { LineState } from "../../state.js";
 import { call } from "../client.js";
+import { shortName } from "../format.js";
 import { Card } from "../ui/card.js";
 import { useConfirm } from "../ui/confirm.js";
 import { Field } from "../ui/fields.js";
@@ -37,7 +38,7 @@ export function Doubtful({ line }: { line: LineState }) {
         {doubtful.map(({ row, uid, primaryID }) => (
           <li key={row}>
             <b>{`Row ${row}`}</b>
-            <bdi class="mono">{`${primaryID} · ${uid}`}</bdi>
+            <bdi class="mono">{`${shortName(primaryID)} · ${uid}`}</bdi>
             <button type="button" class="button" aria-label={`Void row ${row}`} onClick={() => giveUp(row, { uid })}>
               Void
             </button>
