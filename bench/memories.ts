@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { type Block, type Memory, parseMemory } from "../src/index.js";
 
@@ -16,12 +17,10 @@ const sourceOf = (name: string): string =>
 
 export const exampleMemory = (name: string): Memory => parseMemory(sourceOf(name)).memory;
 
-function randomFrom(seed: number): (below: number) => number {
-  let state = Math.imul(seed, 2654435761);
-  return (below) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * below);
-  };
+/** Repeatable numbers from 0 up to `below`, unrelated from seed to seed. */
+export function randomFrom(seed: number): (below: number) => number {
+  let drawn = 0;
+  return (below) => createHash("sha256").update(`${seed} ${drawn++}`).digest().readUInt32BE() % below;
 }
 
 /** For each word of the examples: one in other English, in German, in French and in Dutch. */
@@ -97,7 +96,9 @@ export function machineMemory(blockCount: number, kind: "values" | "pages" | "im
       text: `<html><body><h1>${words(2)}</h1><table>${Array.from({ length: 6 }, () => `<tr><td>${words(2)}</td><td>${random(900)}</td></tr>`).join("")}</table></body></html>`,
     }),
     images: () => ({
-      base64: Buffer.from(Array.from({ length: 300 + random(3000) }, () => random(256))).toString("base64"),
+      base64: createHash("shake128", { outputLength: 300 + random(3000) })
+        .update(words(9))
+        .digest("base64"),
     }),
     cyrillic: () => ({
       text: words(12).replace(/[a-z]/g, (letter) => String.fromCharCode(letter.charCodeAt(0) + 0x3cf)),

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import type { Tag } from "../../drivers/tag.js";
 import type { TapOptions } from "../../drivers/taps.js";
 import type { Readers } from "../../drivers/transport.js";
+import type { ReplayReaders } from "../../mocks/replay.js";
 import { OmmError } from "../base/errors.js";
 import { fileError } from "../host/files.js";
 import { parseAuthor, stampNow } from "../model/authors.js";
@@ -28,6 +29,7 @@ export class Context {
   readonly options: GlobalOptions;
   readonly output: Output;
   readonly #cleanUps: (() => unknown)[] = [];
+  #replay: ReplayReaders | null = null;
 
   constructor(options: GlobalOptions) {
     this.options = options;
@@ -61,6 +63,7 @@ export class Context {
       ? await openMock(mock, this.options.reader)
       : await (await import("../../drivers/pcsc/index.js")).openPcsc();
     this.#cleanUps.push(() => readers.close());
+    if ("assertFinished" in readers) this.#replay = readers as ReplayReaders;
     if (trace === undefined) return readers;
     const file = openTrace(trace);
     this.#cleanUps.push(() => closeSync(file));
@@ -96,6 +99,11 @@ export class Context {
     return withTag(readers, warned, { ...options, feedback, onStatus });
   }
 
+  /** A replay that has commands left over was not the command that was recorded. */
+  checkReplay(): void {
+    this.#replay?.assertFinished();
+  }
+
   async close(): Promise<void> {
     for (const cleanUp of this.#cleanUps.splice(0)) await cleanUp();
   }
@@ -118,6 +126,7 @@ export function action<Arguments extends unknown[]>(
     try {
       try {
         await run(context, ...(args.slice(0, -1) as Arguments));
+        context.checkReplay();
       } finally {
         await context.close();
       }

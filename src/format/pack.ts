@@ -1,18 +1,9 @@
-import {
-  deflateRaw,
-  Z_FINISH,
-  Z_STREAM_END,
-  ZStream,
-  zlibInflate,
-  zlibInflateInit2,
-  zlibInflateReset,
-  zlibInflateSetDictionary,
-} from "pako";
 import { concat, utf8 } from "../base/bytes.js";
-import { type Allowance, Malformed } from "./malformed.js";
+import type { Allowance } from "./malformed.js";
 import { PRESET_HEADER } from "./preset-code.js";
 import { MAX_PRESET_INPUT, presetDeflate, WINDOW } from "./preset-deflate.js";
 import { VOCABULARY } from "./vocabulary.js";
+import { deflate, inflate } from "./zlib.js";
 
 /** `tokens` is read from its start and `raw` from its end, so that neither needs a length. */
 export interface Streams {
@@ -31,7 +22,6 @@ export interface Packed {
 
 /** Below this, tables of a block's own cannot pay, and trying them takes longer than all the rest. */
 const OWN_TABLES_FROM = 96;
-const MAX_INFLATED = 1024 * 1024;
 
 /** What later records may refer to, beside the vocabulary. */
 export function extendContext(context: Uint8Array, more: Uint8Array): Uint8Array {
@@ -54,7 +44,7 @@ export function pack({ tokens, raw }: Streams, context: Uint8Array): Packed {
   const preset: Packed | null =
     tokens.length <= MAX_PRESET_INPUT ? { method: 0, deflated: presetDeflate(tokens, context), raw } : null;
   if (preset && packedLength(preset) < OWN_TABLES_FROM && preset.deflated.length <= tokens.length + 1) return preset;
-  const deflated = deflateRaw(concat(tokens, raw), { level: 9, dictionary: dictionaryOf(context) });
+  const deflated = deflate(concat(tokens, raw), dictionaryOf(context));
   return preset && packedLength(preset) <= deflated.length ? preset : { method: 1, deflated, raw: new Uint8Array() };
 }
 
@@ -64,22 +54,6 @@ export function padded({ deflated, raw }: Packed, length: number): Uint8Array {
   bytes.set(deflated);
   bytes.set(raw, length - raw.length);
   return bytes;
-}
-
-/** One inflater serves every record: setting one up takes longer than using it. */
-let inflater: { stream: ZStream; output: Uint8Array<ArrayBuffer> } | undefined;
-
-function inflate(input: Uint8Array, dictionary: Uint8Array): Uint8Array {
-  if (!inflater) {
-    inflater = { stream: new ZStream(), output: new Uint8Array(MAX_INFLATED) };
-    zlibInflateInit2(inflater.stream, -15);
-  }
-  const { stream, output } = inflater;
-  zlibInflateReset(stream);
-  zlibInflateSetDictionary(stream, dictionary);
-  Object.assign(stream, { input, next_in: 0, avail_in: input.length, output, next_out: 0, avail_out: output.length });
-  if (zlibInflate(stream, Z_FINISH) !== Z_STREAM_END) throw new Malformed("It does not inflate within the limit.");
-  return output.slice(0, stream.next_out);
 }
 
 export function unpack(bytes: Uint8Array, method: Method, context: Uint8Array, allowance: Allowance): Streams {

@@ -20,7 +20,7 @@ const WORDS = [
   "Manufacturer Supplier Customer Warranty Certificate Documentation Manual Description Information Material ",
   "Temperature Pressure Weight Version Status Recipe Workflow Process Machine Component Packaging Shipping Delivery ",
   "Storage Installation Calibration Cleaning Repair Replace Service Maintenance Inspection Transport QualityCheck ",
-  "Assembly History Production log Object identifiers failed\0passed\0error\0",
+  "Assembly History Production Object identifiers failed\0passed\0error\0",
   "name\0model\0batch\0GTIN\0gln\0duns\0classification\0equipment\0location\0order number\0",
 ];
 

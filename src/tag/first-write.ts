@@ -10,6 +10,9 @@ export interface WriteHooks {
   beforeCommit?: () => Promise<void>;
 }
 
+/** Blank stays blank, unless the tag left in the very write that cleared an empty record. */
+const AGAIN = "Present it again, and hold it still. Should it then read as unknown, --force loses nothing.";
+
 /** An earlier use leaves its signs at the start of the area, and reading all of a large tag takes long. */
 const LOOK_FOR_USE = 1024;
 
@@ -67,7 +70,7 @@ export async function firstWrite(area: Area, image: AreaImage, hooks: WriteHooks
     (page) => page.offset > commit.offset && !overlaps(rangeOf(page), image.free),
   );
 
-  const writer = await during("It is still blank.", "Present it again, and hold it still.", async () => {
+  const writer = await during("It holds no message.", AGAIN, async () => {
     if (tag.formatting === "blank") await tag.format();
     const { locked, guarded } = await tag.writeAccess();
     const isOpen = (patch: Patch): boolean =>

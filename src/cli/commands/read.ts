@@ -18,6 +18,9 @@ interface Options extends ReadOptions {
   lang?: string;
 }
 
+/** What the mock answers for a dump that has no UID. */
+const NO_UID = /^(E0)?0*$/;
+
 async function lockedBlocks(memory: Memory | null): Promise<string[]> {
   if (!memory?.blocks.some(isEncrypted)) return [];
   const { KeyStore } = await import("../../keys/store.js");
@@ -60,12 +63,15 @@ async function report({ output }: Context, reading: Reading, { format, lang, blo
       ...(id.length > 0 && { id: toHex(id) }),
       payload: toHex(payload),
     }));
-    output.result({ ...reading, memory, records: listed, ...views }, () => [
-      showTag(tag),
-      ...(state === "memory" ? [] : [STATE_LINES[state]]),
-      ...reading.damage.map(({ cause }) => `  ${cause}`),
-      ...(memory ? showMemory(memory, lang ? [lang] : [], locked) : foreign),
-    ]);
+    output.result(
+      { ...reading, tag: { ...tag, uid: NO_UID.test(tag.uid) ? null : tag.uid }, memory, records: listed, ...views },
+      () => [
+        showTag(tag),
+        ...(state === "memory" ? [] : [STATE_LINES[state]]),
+        ...reading.damage.map(({ cause }) => `  ${cause}`),
+        ...(memory ? showMemory(memory, lang ? [lang] : [], locked) : foreign),
+      ],
+    );
   }
   if (unsound || (!memory && (format === "xml" || block !== undefined))) throw lackOfMemory(reading);
   if (block !== undefined && memory?.blocks.length === 0) {

@@ -1,0 +1,208 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { PersonalityName } from "../mocks/index.js";
+import { hasCode } from "../src/base/errors.js";
+import {
+  addEvent,
+  compactMemory,
+  editMemory,
+  factoryDump,
+  type Memory,
+  MockReaders,
+  MockTag,
+  planMemory,
+  readTag,
+  type Tag,
+  withTag,
+  writeMemory,
+} from "../src/index.js";
+import { baselineMessage, readBaseline, writeBaseline } from "./baseline.js";
+import type { Figure } from "./figure.js";
+import { exampleMemory, machineMemory, randomFrom, renamed, SHAPES, VARIANTS } from "./memories.js";
+
+// Page writes and APDUs. These are counted, not timed, so they are the same on every machine.
+
+type Work = (tag: Tag) => Promise<unknown>;
+
+const MS_PER_APDU = 20;
+const fresh = (chip: string): MockTag => new MockTag(factoryDump(chip));
+
+/** One tap. Writes signal on the reader, as the command's do, and that is counted too. */
+async function cost(
+  mock: MockTag,
+  reader: PersonalityName,
+  work: Work,
+  feedback = false,
+): Promise<{ apdus: number; writes: number }> {
+  const readers = new MockReaders([reader]);
+  const before = mock.writes;
+  readers.present(mock);
+  await withTag(readers, work, { feedback });
+  return { apdus: readers.apdus, writes: mock.writes - before };
+}
+
+async function holding(chip: string, work: Work): Promise<MockTag> {
+  const mock = fresh(chip);
+  await cost(mock, "acr1552u", work);
+  return mock;
+}
+
+const ours =
+  (memory: Memory): Work =>
+  (tag) =>
+    writeMemory(tag, memory);
+const plain =
+  (memory: Memory): Work =>
+  (tag) =>
+    writeBaseline(tag, memory);
+
+const ACTIONS = ["Cleaning", "Oil change", "Inspection", "Belt check", "Greasing"];
+
+/** One of five actions, at a random second of the week after the last event's. Regular ones would deflate to nothing. */
+function withEvent(memory: Memory, who: string, index = 0): Memory {
+  const random = randomFrom(index + 1);
+  const action = ACTIONS[random(ACTIONS.length)] as string;
+  const date = `${new Date(Date.UTC(2026, 2, 17) + 1000 * (index * 604_800 + random(604_800))).toISOString().slice(0, 19)}+01:00`;
+  return addEvent(memory, { action, status: "OK" }, { who: { type: "email", value: who }, date });
+}
+
+/** On an NTAG216, or where the baseline does not fit that, on an ST25DV16K, which has pages of the same size. */
+async function freshWrites(memory: Memory): Promise<[baseline: number, ours: number]> {
+  const chip = baselineMessage(memory).length <= 868 ? "ntag216" : "st25dv16k";
+  const writes = async (work: Work) =>
+    (await cost(await holding(chip, (tag) => tag.format()), "acr1552u", work)).writes;
+  return [await writes(plain(memory)), await writes(ours(memory))];
+}
+
+async function writeRatio(memories: Memory[]): Promise<number> {
+  let logarithms = 0;
+  for (const memory of memories) {
+    const [baseline, own] = await freshWrites(memory);
+    logarithms += Math.log(baseline / own);
+  }
+  return Math.exp(logarithms / memories.length);
+}
+
+async function figuresOf(suffix: string, sets: ((name: string) => Memory)[]): Promise<Figure[]> {
+  const worst = async (count: (shape: (name: string) => Memory) => Promise<number>) =>
+    Math.max(...(await Promise.all(sets.map(count))));
+  const reading = (reader: PersonalityName, toc: boolean) =>
+    worst(
+      async (shape) =>
+        (await cost(await holding("ntag215", ours(shape("lifecycle"))), reader, (tag) => readTag(tag, { toc }))).apdus,
+    );
+  const event = (who?: string) =>
+    worst(async (shape) => {
+      const memory = shape("lifecycle");
+      const add: Work = (tag) =>
+        editMemory(tag, (held) => withEvent(held, who ?? memory.blocks[2]?.creation?.who.value ?? ""));
+      return (await cost(await holding("ntag216", ours(memory)), "acr122u", add)).writes;
+    });
+  const label = await worst(
+    async (shape) => (await cost(fresh("ntag213"), "acr122u", ours(shape("label")), true)).apdus,
+  );
+  const ratio = await writeRatio(sets.flatMap((shape) => SHAPES.map(shape)));
+  const figures: Figure[] = [
+    {
+      measure: "Fresh tag: baseline's page writes over ours",
+      value: ratio,
+      unit: "times",
+      must: 2.4,
+      aim: 3,
+      atLeast: true,
+    },
+    { measure: "Add an event, by the log's creator", value: await event(), unit: "writes", must: 16, aim: 8 },
+    {
+      measure: "Add an event, by someone new",
+      value: await event("service@upkeep.test"),
+      unit: "writes",
+      must: 16,
+      aim: 8,
+    },
+    { measure: "read --toc, plain reader", value: await reading("plain", true), unit: "APDUs", must: 14, aim: 10 },
+    { measure: "read, plain reader", value: await reading("plain", false), unit: "APDUs", must: 32, aim: 26 },
+    { measure: "read, FAST_READ", value: await reading("acr122u", false), unit: "APDUs", must: 10, aim: 5 },
+    { measure: "Write and verify label.xml, FAST_READ", value: label, unit: "APDUs", must: 44, aim: 34 },
+  ];
+  return figures.map((figure) => ({ ...figure, measure: figure.measure + suffix }));
+}
+
+export async function countFigures(): Promise<Figure[]> {
+  const others = VARIANTS.map((variant) => (name: string) => renamed(name, variant));
+  return [...(await figuresOf("", [exampleMemory])), ...(await figuresOf(" (renamed)", others))];
+}
+
+export async function sizes(): Promise<string[][]> {
+  const rows = [["Memory", "Baseline", "Ours", "Ours, renamed", "Baseline's writes", "Our writes"]];
+  const bytes = (memory: Memory): number[] => [baselineMessage(memory).length, planMemory(memory).bytes];
+  for (const name of [...SHAPES, "similar-blocks"]) {
+    const others = VARIANTS.map((variant) => planMemory(renamed(name, variant)).bytes);
+    const memory = exampleMemory(name);
+    rows.push(
+      [name, ...bytes(memory), `${Math.min(...others)} to ${Math.max(...others)}`, ...(await freshWrites(memory))].map(
+        String,
+      ),
+    );
+  }
+  for (const kind of ["values", "pages", "images", "cyrillic"] as const) {
+    rows.push([`machine, 30 blocks of ${kind}`, ...bytes(machineMemory(30, kind))].map(String));
+  }
+  return rows;
+}
+
+export async function sideBySide(): Promise<string[][]> {
+  const memory = exampleMemory("lifecycle");
+  const edit = (held: Memory): Memory => withEvent(held, "service@upkeep.test");
+  const rewriteWhole: Work = (tag) => readBaseline(tag).then(() => writeBaseline(tag, edit(memory)));
+  const jobs: [string, Work | null, Work, Work | null, Work][] = [
+    ["write", null, plain(memory), null, ours(memory)],
+    ["read", plain(memory), readBaseline, ours(memory), readTag],
+    ["read the ToC", plain(memory), readBaseline, ours(memory), (tag) => readTag(tag, { toc: true })],
+    ["add an event", plain(memory), rewriteWhole, ours(memory), (tag) => editMemory(tag, edit)],
+  ];
+  const rows = [["Job", "Reader", "Baseline", "Ours"]];
+  for (const [job, plainSetUp, plainWork, ourSetUp, ourWork] of jobs) {
+    for (const reader of ["plain", "acr122u", "acr1252u"] as const) {
+      const cell = async (setUp: Work | null, work: Work): Promise<string> => {
+        const { apdus } = await cost(setUp ? await holding("ntag216", setUp) : fresh("ntag216"), reader, work);
+        return `${apdus} (${((apdus * MS_PER_APDU) / 1000).toFixed(2)} s)`;
+      };
+      rows.push([job, reader, await cell(plainSetUp, plainWork), await cell(ourSetUp, ourWork)]);
+    }
+  }
+  return rows;
+}
+
+async function succeeds(work: Promise<unknown>): Promise<boolean> {
+  try {
+    await work;
+    return true;
+  } catch (error) {
+    if (hasCode(error, "TAG_FULL")) return false;
+    throw error;
+  }
+}
+
+export async function eventsThatFit(): Promise<string[][]> {
+  const home = mkdtempSync(join(tmpdir(), "omm-bench-"));
+  const label = exampleMemory("label");
+  const rows = [["Chip", "Baseline", "Ours, in place", "Ours, compacting when full"]];
+  for (const { id, name, capacity } of planMemory(label).chips.filter((chip) => /^ntag21[2-6]$/.test(chip.id))) {
+    let baseline = 0;
+    for (let memory = withEvent(label, "line4@example.com"); baselineMessage(memory).length <= capacity; ) {
+      memory = withEvent(memory, "line4@example.com", ++baseline);
+    }
+    const mock = await holding(id, ours(label));
+    let count = 0;
+    const add = () =>
+      succeeds(cost(mock, "acr122u", (tag) => editMemory(tag, (held) => withEvent(held, "line4@example.com", count))));
+    while (await add()) count++;
+    const inPlace = count;
+    const compactAndAdd = () => cost(mock, "acr122u", (tag) => compactMemory(tag, { home })).then(add);
+    while ((await add()) || (await compactAndAdd())) count++;
+    rows.push([name, baseline, inPlace, count].map(String));
+  }
+  rmSync(home, { recursive: true });
+  return rows;
+}
