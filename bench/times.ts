@@ -31,7 +31,7 @@ const roundTrip = (memory: Memory) => decodeMemory(encodeMemory(memory));
 async function startUp(): Promise<{ bare: number; read: number }> {
   const folder = mkdtempSync(join(tmpdir(), "omm-bench-"));
   const node = (...args: string[]) => execFileSync(process.execPath, args, { cwd: folder, env: { OMM_HOME: folder } });
-  const omm = (...args: string[]) => node(inPackage("dist/cli/omm.js"), ...args);
+  const omm = (...args: string[]) => node(inPackage("dist/cli/omm.cjs"), ...args);
   omm("mock", "new", "ntag215", "tag.nfc");
   omm("write", inPackage("examples/memories/lifecycle.xml"), "--mock", "tag.nfc");
   const [bare, read]: [number[], number[]] = [[], []];

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const command = fileURLToPath(new URL("../dist/cli/omm.js", import.meta.url));
+const command = fileURLToPath(new URL("../dist/cli/omm.cjs", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "omm-demo-"));
 
 function omm(line) {

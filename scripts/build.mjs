@@ -1,6 +1,6 @@
 // Builds dist/: the library with its types, the command, the station page and the JSON Schema.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -10,8 +10,12 @@ import { buildPage } from "./build-page.mjs";
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
-/** Loading these from their many files would take longer than all that the command then does. */
-const BUNDLED_IN_COMMAND = ["commander", "pako", "zod"];
+/** Loading these from their many files would take longer than all that the command then does. saxen has no CommonJS form. */
+const BUNDLED = ["commander", "pako", "zod", "saxen"];
+const LICENCES = BUNDLED.map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}*/`).join(
+  "\n",
+);
+const COMMAND = "dist/cli/omm.cjs";
 
 rmSync("dist", { recursive: true, force: true });
 
@@ -19,26 +23,36 @@ const typescript = dirname(createRequire(import.meta.url).resolve("typescript/pa
 execFileSync(process.execPath, [join(typescript, "bin", "tsc"), "-p", "tsconfig.build.json"], { stdio: "inherit" });
 
 await build({
-  entryPoints: { omm: "src/cli/main.ts" },
-  outdir: "dist/cli",
+  entryPoints: ["src/cli/main.ts"],
+  outfile: "dist/cli/command.cjs",
   bundle: true,
-  splitting: true,
-  format: "esm",
+  format: "cjs",
   platform: "node",
   target: "node20",
+  // Names stay, so that the stack in a fault's report can be read.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 500,
   logLevel: "warning",
-  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
-    (name) => !BUNDLED_IN_COMMAND.includes(name),
-  ),
-  // commander is CommonJS.
-  banner: {
-    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
-  },
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.includes(name)),
+  supported: { "dynamic-import": false },
+  define: { "import.meta.url": "bundleUrl" },
+  banner: { js: `"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href; ${LICENCES}` },
 });
-chmodSync("dist/cli/omm.js", 0o755);
+copyFileSync("src/cli/launch.cjs", COMMAND);
+chmodSync(COMMAND, 0o755);
 
 await buildPage("dist/page");
 
 await (await import("../dist/lib/tag-layouts/index.js")).checkLayouts();
 const { memoryJsonSchema } = await import("../dist/lib/src/codec.js");
 writeFileSync("dist/memory.schema.json", `${JSON.stringify(memoryJsonSchema(), null, 2)}\n`);
+
+const omm = (line, env) =>
+  execFileSync(process.execPath, [COMMAND, ...line.split(" ")], {
+    env: { ...process.env, OMM_TAG_PASSWORD: "", OMM_CLASSIC_KEYS: "", ...env },
+  });
+omm("mock new ntag215 dist/warm-up.nfc");
+omm("write examples/memories/lifecycle.xml --mock dist/warm-up.nfc");
+omm("read --mock dist/warm-up.nfc", { OMM_BUILD_SAVES_CACHE: "1" });
+rmSync("dist/warm-up.nfc");

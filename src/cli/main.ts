@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { messageOf } from "../base/errors.js";
@@ -58,11 +57,13 @@ const takesValue = (word = ""): boolean => program.options.some(({ long, require
 const words = process.argv.slice(2);
 const name = words.find((word, index) => !word.startsWith("-") && !takesValue(words[index - 1])) ?? "";
 
-try {
+async function main(): Promise<void> {
   const named = MODULES.filter(([names]) => names.includes(name));
   for (const [, load] of named.length > 0 ? named : MODULES) (await load()).register(program);
   await program.parseAsync();
-} catch (error) {
+}
+
+function fail(error: unknown): void {
   const output = new Output(words.includes("--json"));
   if (!(error instanceof CommanderError)) {
     const hint = `This is a fault of ours. Please report it, with this:\n${error instanceof Error ? error.stack : ""}`;
@@ -78,3 +79,5 @@ try {
     process.exitCode = EXIT_CODES.BAD_USAGE;
   }
 }
+
+main().catch(fail);

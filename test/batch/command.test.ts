@@ -17,7 +17,7 @@ function workplace(rows = 2) {
   writeFileSync(path("rows.csv"), lines.slice(0, rows + 1).join("\n"));
   for (const n of "123") saveDump(factoryDump("ntag213", `0400000000000${n}`), path(`${n}.nfc`));
   const omm = (line) => {
-    const { status, stdout, stderr } = spawnSync(process.execPath, [resolve("dist/cli/omm.js"), ...line.split(" ")], {
+    const { status, stdout, stderr } = spawnSync(process.execPath, [resolve("dist/cli/omm.cjs"), ...line.split(" ")], {
       cwd,
       encoding: "utf8",
     });

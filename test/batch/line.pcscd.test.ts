@@ -8,7 +8,7 @@ import { scratch } from "./scratch.js";
 import { blank, reading } from "./station.js";
 
 function startCommand(ledger) {
-  const words = ["dist/cli/omm.js", "batch", "examples/line/counting.json", "--count=4", "--json", "--ledger", ledger];
+  const words = ["dist/cli/omm.cjs", "batch", "examples/line/counting.json", "--count=4", "--json", "--ledger", ledger];
   const child = spawn(process.execPath, words, { stdio: ["ignore", "pipe", "ignore"] });
   onTestFinished(() => void child.kill("SIGKILL"));
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();

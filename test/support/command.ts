@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 
 export const ROOT = join(import.meta.dirname, "../..");
-export const COMMAND = join(ROOT, "dist/cli/omm.js");
+export const COMMAND = join(ROOT, "dist/cli/omm.cjs");
 
 /** Runs a program to its end. Never rejects: the exit code is part of the result. */
 export function run(program, args, { cwd = ROOT, env = {} } = {}) {
