@@ -1,6 +1,7 @@
 import { isEncrypted, payloadBytes, titleOf } from "../model/blocks.js";
 import type { Block, Memory, SubjectTag } from "../model/schema.js";
 import { events, identifiers, keyValues, type Part, parts } from "../model/views.js";
+import { chipName } from "../tag/chip-name.js";
 import type { TagState } from "../tag/inspect.js";
 import type { TagInfo } from "../tag/read.js";
 import { count, table } from "./output.js";
@@ -11,13 +12,6 @@ const INDENT = "    ";
 const PREVIEW_LINES = 6;
 const PREVIEW_WIDTH = 100;
 
-const FAMILIES: Record<TagInfo["type"], string> = {
-  type2: "Type 2 tag",
-  type4: "Type 4 card",
-  type5: "Type 5 tag",
-  classic: "MIFARE Classic",
-};
-
 export const STATE_LINES: Record<Exclude<TagState, "memory">, string> = {
   ndef: "No object memory. It holds these NDEF records:",
   empty: "Empty. `omm init` or `omm write` puts a memory on it.",
@@ -27,8 +21,8 @@ export const STATE_LINES: Record<Exclude<TagState, "memory">, string> = {
   damaged: "Damaged. What is intact follows.",
 };
 
-export function nameOfTag({ chip, type, uid }: Pick<TagInfo, "chip" | "type" | "uid">): string {
-  return `${chip ?? FAMILIES[type]} ${uid}`;
+export function nameOfTag(tag: Pick<TagInfo, "chip" | "type" | "uid">): string {
+  return `${chipName(tag)} ${tag.uid}`;
 }
 
 export function showTag(tag: TagInfo): string {

@@ -1,7 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { HttpBindings } from "@hono/node-server";
 import type { MiddlewareHandler } from "hono";
-import { bodyLimit } from "hono/body-limit";
 import { MAX_BODY_BYTES, MAX_FILE_BYTES } from "./requests.js";
 
 const POLICY = [
@@ -56,10 +55,29 @@ export function tokenOnly(token: string): MiddlewareHandler {
   };
 }
 
-export const limitedBody: MiddlewareHandler = bodyLimit({
-  maxSize: MAX_BODY_BYTES,
-  onError: (context) => {
-    const message = `The request is larger than the limit of ${MAX_BODY_BYTES} bytes.`;
-    return context.json({ code: "TOO_LARGE", message, hint: `A file can have ${MAX_FILE_BYTES} bytes.` }, 413);
-  },
-});
+/** Null as soon as it passes the limit. */
+async function bodyWithinLimit({ body, headers }: Request): Promise<Buffer<ArrayBuffer> | null> {
+  if (Number(headers.get("Content-Length")) > MAX_BODY_BYTES) return null;
+  const chunks: Uint8Array[] = [];
+  const reader = body?.getReader();
+  for (let size = 0; size <= MAX_BODY_BYTES; ) {
+    const chunk = (await reader?.read())?.value;
+    if (!chunk) return Buffer.concat(chunks);
+    chunks.push(chunk);
+    size += chunk.length;
+  }
+  return null;
+}
+
+/** Hono's own limit works only where its adapter may replace the global `Request`, which a library must not do. */
+export const limitedBody: MiddlewareHandler = async (context, next) => {
+  const { url, method, headers } = context.req.raw;
+  if (method === "GET" || method === "HEAD") return next();
+  const body = await bodyWithinLimit(context.req.raw);
+  if (body) {
+    context.req.raw = new Request(url, { method, headers, body });
+    return next();
+  }
+  const message = `The request is larger than the limit of ${MAX_BODY_BYTES} bytes.`;
+  return context.json({ code: "TOO_LARGE", message, hint: `A file can have ${MAX_FILE_BYTES} bytes.` }, 413);
+};

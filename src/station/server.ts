@@ -63,7 +63,7 @@ export async function startStation(options: StationOptions): Promise<Station> {
   const api = routes({ board, bench, pairer, desk, home });
   demo?.attach(api, board, desk);
   const app = createApp(api, token, options.pageFolder ?? packagePath("dist", "page"));
-  const server = createServer(getRequestListener(app.fetch));
+  const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
 
   const close = async (): Promise<void> => {
     server.close();

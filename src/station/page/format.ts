@@ -1,12 +1,9 @@
-import type { TagInfo } from "../../tag/read.js";
 import type { Target } from "../requests.js";
 import type { TagContents } from "../state.js";
 
-const FAMILIES = { type2: "Type 2 tag", type4: "Type 4 card", type5: "Type 5 tag", classic: "MIFARE Classic" };
-
 const CLOCK = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
-export const chipName = ({ chip, type }: TagInfo): string => chip ?? FAMILIES[type];
+export { chipName } from "../../tag/chip-name.js";
 
 export const number = (value: number): string => value.toLocaleString("en");
 
