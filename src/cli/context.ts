@@ -5,7 +5,7 @@ import type { TapOptions } from "../../drivers/taps.js";
 import type { Readers } from "../../drivers/transport.js";
 import type { ReplayReaders } from "../../mocks/replay.js";
 import { OmmError } from "../base/errors.js";
-import { fileError } from "../host/files.js";
+import { fileError, sameFile } from "../host/files.js";
 import { parseAuthor, stampNow } from "../model/authors.js";
 import type { Stamp, Typed } from "../model/schema.js";
 import { openMock } from "../session/mock-files.js";
@@ -59,6 +59,9 @@ export class Context {
   /** The mock's or the machine's, traced if asked. They are closed when the command ends. */
   async readers(): Promise<Readers> {
     const { mock, trace } = this.options;
+    if (trace !== undefined && mock?.some((path) => sameFile(path, trace))) {
+      throw new OmmError("BAD_USAGE", `The trace would overwrite ${trace}, which --mock needs.`, "Name another file.");
+    }
     const readers = mock
       ? await openMock(mock, this.options.reader)
       : await (await import("../../drivers/pcsc/index.js")).openPcsc();
@@ -117,7 +120,10 @@ function openTrace(path: string): number {
   }
 }
 
-/** Makes a commander action of `run`, which gets the command's arguments and then its options. The one place where errors become exit codes. */
+/**
+ * Makes a commander action of `run`, which gets the command's arguments and then its options.
+ * This is the one place where our errors become exit codes.
+ */
 export function action<Arguments extends unknown[]>(
   run: (context: Context, ...args: Arguments) => Promise<void> | void,
 ) {

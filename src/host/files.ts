@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { messageOf, OmmError } from "../base/errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -17,6 +17,12 @@ export function fileError(verb: "read" | "write", path: string, error: unknown):
   return new OmmError("BAD_INPUT", `Cannot ${verb} ${path}: ${cause}.`, "Check the path and its permissions.", {
     cause: error,
   });
+}
+
+/** Whether two paths lead to one file, which need not exist yet. */
+export function sameFile(a: string, b: string): boolean {
+  const real = (path: string): string => (fs.existsSync(path) ? fs.realpathSync(path) : resolve(path));
+  return real(a) === real(b);
 }
 
 /** Reads a user's file, which may be a pipe or endless, and stops as soon as it passes `limit` bytes. `-` is standard input. */

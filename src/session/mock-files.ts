@@ -4,7 +4,7 @@ import { isTrace, replayReaders } from "../../mocks/replay.js";
 import { layouts } from "../../tag-layouts/index.js";
 import { OmmError } from "../base/errors.js";
 import { type Dump, parseDump } from "../dumps/parse.js";
-import { readInput, writeAtomically } from "../host/files.js";
+import { readInput, sameFile, writeAtomically } from "../host/files.js";
 
 /** A trace of a long line is the largest thing that `--mock` takes. Dumps have a lower limit of their own. */
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -64,7 +64,8 @@ export async function openMock(paths: string[], reader?: string): Promise<Reader
     const bytes = readInput(path, MAX_FILE_BYTES);
     if (isTrace(bytes) && paths.length === 1) return replayReaders(bytes, path);
     const dump = await parseDump(bytes, { name: path, layouts: layouts() });
-    files.push({ path, dump, tag: new MockTag(dump.image) });
+    // A file that is named twice is one tag, tapped twice.
+    files.push(files.find((file) => sameFile(file.path, path)) ?? { path, dump, tag: new MockTag(dump.image) });
   }
   if (reader === undefined) return new DumpReaders(files);
   const all: Personality[] = Object.values(PERSONALITIES);

@@ -129,6 +129,13 @@ describe("write and read", () => {
     expect((await omm("readers --mock read.trace")).code).toBe(2);
   });
 
+  test("a dump that is named twice is one tag, and a trace never overwrites it", async () => {
+    const [whole, part] = [await lifecycle(), mockOf(await holding("ntag215", newMemory("urn:test:part")))];
+    await ok("part join", whole, part, whole);
+    expect((await omm("read", whole, whole.replace("--mock", "--trace"))).code).toBe(2);
+    expect((await ok("read --json", whole)).json().parts.at(-1).id).toBe("urn:test:part");
+  });
+
   test("plan exits 0 even where nothing fits", async () => {
     writeFileSync(
       file("large.json"),
