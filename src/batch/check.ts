@@ -20,7 +20,7 @@ export interface Fault {
   hint: string;
 }
 
-export interface CheckContext {
+interface CheckContext {
   labels: Labels;
   names: { template: string; rows: string };
   layout: Layout | undefined;
@@ -94,6 +94,8 @@ function rowChecker({ labels, names, layout, now, sizes }: CheckContext, faults:
   const primaryKeys = new Set(primaryValues(labels).flatMap((value) => (value.kind === "column" ? [value.key] : [])));
   const comparable = variesByRow(labels) && [...primaryKeys].every((key) => headings.has(key));
   const primaryColumns = [...primaryKeys].map((key) => headings.get(key)).join(", ") || null;
+  // A line that has their names in these columns is a part of the header.
+  const telling = [...(primaryKeys.size > 0 ? primaryKeys : headings.keys())];
   const firstRowOf = new Map<string, number>();
   const ofTemplate = new Set<string>();
   const usesUid = labels.uses("uid");
@@ -135,7 +137,7 @@ function rowChecker({ labels, names, layout, now, sizes }: CheckContext, faults:
     for (const [key, name] of headings) {
       attempt(scope, { kind: "column", key, name }, () => checkCell(real.cell(key), key, primaryKeys.has(key)));
     }
-    if (headings.size > 0 && [...headings.keys()].every((key) => columnKey(real.cell(key)) === key)) {
+    if (telling.length > 0 && telling.every((key) => columnKey(real.cell(key)) === key)) {
       add(null, { message: "It repeats the header.", hint: "Delete the line." });
     }
 

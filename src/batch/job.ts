@@ -60,18 +60,18 @@ export async function prepareJob(input: JobInput): Promise<Job> {
   const job: Job = {
     rowCount: labels.count,
     faults: await findFaults({ labels, names, layout, now, sizes, signal }),
-    warnings: [...template.warnings, ...(table?.warnings ?? []), ...footerWarning(names.rows, table)],
+    warnings: [
+      ...template.warnings,
+      ...(table?.warnings ?? []),
+      ...footerWarning(names.rows, table),
+      ...spaceWarning(names.rows, labels),
+    ],
     preview(row) {
       if (!Number.isInteger(row) || row < 1 || row > labels.count) {
         throw new OmmError("BAD_USAGE", `The job has no row ${row}.`, `Give a row from 1 to ${labels.count}.`);
       }
       const memory = labels.memory(row, { uid: sampleUid(row, layout), now });
-      const bytes =
-        sizes[row - 1] ??
-        shortestLength(
-          encode(memory, USUAL_PAGE, () => true),
-          0,
-        );
+      const bytes = sizes[row - 1] ?? shortestLength(encode(memory, USUAL_PAGE));
       return { row, primaryID: memory.primaryID.value, bytes, memory };
     },
   };
@@ -96,6 +96,19 @@ function footerWarning(file: string, table: Table | undefined): string[] {
   const isLone = last.cells.length === 1 && table?.rows.every(({ cells }) => cells.length > 1 || cells === last.cells);
   if (!isLone && !/^(total|sum|summe|gesamt)\b/i.test(last.cells.find(Boolean) ?? "")) return [];
   return [`${file}, line ${last.number} looks like a footer, and will become a label. If it is one, delete it.`];
+}
+
+/** A phone may not open such a URL. But the ID is the user's to choose, so it is no fault. */
+function spaceWarning(file: string, labels: Labels): string[] {
+  const { template, table } = labels;
+  if (template.primary?.idType !== "url") return [];
+  return template.primary.parts.flatMap((part) => {
+    if (part.kind !== "column") return [];
+    const [place = -1] = labels.placesOf(part.key);
+    const line = table?.rows.find(({ cells }) => /\s/.test(cells[place] ?? ""));
+    const cure = `Write {{url(${printable(part.name)})}} to encode it.`;
+    return line ? [`${file}, line ${line.number} puts a space in the URL of the primary ID. ${cure}`] : [];
+  });
 }
 
 function checkNumbers({ rows, count }: JobInput, start: number): void {

@@ -126,6 +126,10 @@ export class Labelling {
       if (force) await beforeCommit();
       await writeMemory(tag, memory, { lock, force, home, beforeCommit });
     } catch (error) {
+      // One row that is too long for the stock holds up all that follow, so say which.
+      if (hasCode(error, "TAG_FULL")) {
+        throw new OmmError(error.code, `It is too small for row ${claim.row}. ${error.message}`, error.hint);
+      }
       // The label got there, and was then partly locked, or has grown at a later step of production.
       const isThere = reading.state === "memory" && reading.memory?.primaryID.value === label.primaryID;
       if (!isThere || !hasCode(error, "TAG_NOT_BLANK", "TAG_LOCKED", "TAG_PROTECTED")) throw error;

@@ -1,6 +1,7 @@
+import { toHex } from "../base/bytes.js";
 import type { OmmError } from "../base/errors.js";
 import type { Memory } from "../model/schema.js";
-import { digest, type Fingerprint } from "./ledger/jobs.js";
+import { digest } from "./ledger/jobs.js";
 import { columnKey, type Table } from "./rows/table.js";
 import { type DateOrder, orderOf } from "./template/dates.js";
 import { evaluate, type Scope } from "./template/evaluate.js";
@@ -8,9 +9,18 @@ import { valuesOf } from "./template/syntax.js";
 import type { Template } from "./template/template.js";
 
 /** The values that are known only when a tag is there. */
-export interface Tapped {
+interface Tapped {
   uid: string;
   now: string;
+}
+
+/** What must stay the same while a job runs. It is taken from the content, so saving a file again changes nothing. */
+export interface Fingerprint {
+  template: string;
+  /** Of the template's bytes. The same file is the same template, even to a release that parses it otherwise. */
+  file: string;
+  /** A digest for each row, end to end. */
+  rows: string;
 }
 
 /** A template and its rows. A job that only counts has no table. */
@@ -46,6 +56,7 @@ export class Labels {
       now,
       seq: this.#seq(row),
       cell: (key) => this.#cell(row, key),
+      date: (key) => this.table?.rows[row - 1]?.dates?.[this.#keys.indexOf(key)],
       dateOrder: (key) => this.#dateOrder(key),
       fault,
     };
@@ -72,7 +83,8 @@ export class Labels {
     const rows = Array.from({ length: this.count }, (_, index) =>
       digest([counts ? this.#seq(index + 1) : null, ...keys.map((key) => this.#cell(index + 1, key))]),
     );
-    return { template: digest(this.template.memory), rows: rows.join("") };
+    const { memory, bytes } = this.template;
+    return { template: digest(memory), file: digest(toHex(bytes)), rows: rows.join("") };
   }
 
   #seq(row: number): number {

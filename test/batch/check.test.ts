@@ -175,7 +175,11 @@ describe("checks", () => {
     ["Printed on Monday", 1],
     ["3,c", 0],
   ])("a last line of %j brings %i warning", async (last, warnings) => {
-    expect((await jobOf(template(BY_SERIAL), `serial,name\n1,a\n2,b\n${last}`)).warnings).toHaveLength(warnings);
+    expect(
+      (await jobOf(template(BY_SERIAL), `serial,name\n1,a\n2,b\n${last}`)).warnings.filter((warning) =>
+        warning.includes("footer"),
+      ),
+    ).toHaveLength(warnings);
   });
 
   test("one GTIN in two lengths is a repeat", async () => {

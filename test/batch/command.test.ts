@@ -89,6 +89,8 @@ test("faults are all listed, with exit code 2, before any tag is touched", () =>
 test.each([
   [`${JOB} --report rows.csv`, "would overwrite rows.csv"],
   [`${JOB} --report no/folder.csv`, "no such file or folder"],
+  [`${JOB} --report .`, "is a folder"],
+  [`${JOB} --reason creased`, "only with --void"],
   [`${JOB} --status`, "There is no ledger"],
   ["batch template.xml", "either a file of rows or a count"],
   ["batch", "The template is missing"],
@@ -101,4 +103,15 @@ test("the demo shows each result, and ends with every row written", () => {
   expect(status).toBe(0);
   for (const shown of ["DUPLICATE", "REJECTED", "used up no row", "Row 4 is doubtful"]) expect(stdout).toContain(shown);
   expect(stdout.match(/,written,/g)).toHaveLength(12);
+});
+
+test("the library's declarations need the types of no database", () => {
+  const files = new Set([resolve("dist/lib/src/batch/index.d.ts")]);
+  for (const file of files) {
+    for (const [, name] of readFileSync(file, "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)) {
+      expect(name, file).not.toMatch(/^(kysely|pg|libsql)/);
+      if (/^\..*\.js$/.test(name)) files.add(resolve(file, "..", name.replace(/js$/, "d.ts")));
+    }
+  }
+  expect(files.size).toBeGreaterThan(5);
 });

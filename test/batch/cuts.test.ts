@@ -1,5 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { MockReaders, TEAR_OUTCOMES } from "../../mocks/index.js";
+import { Claims } from "../../src/batch/ledger/claims.js";
+import { withStore } from "../../src/batch/ledger/store.js";
 import { countingJob } from "./jobs.js";
 import { scratch } from "./scratch.js";
 import { blank, opened, reading, startLine, writesFor } from "./station.js";
@@ -63,4 +65,15 @@ test("a garbled tag is overwritten only if this job garbled it, and holds its ro
   tag.pullAt({ write: 5, outcome: "old" });
   expect(await line.tap(tag)).toMatchObject({ result: "failed", row: 1, doubtful: true });
   expect(await line.tap(tag)).toMatchObject({ result: "written", row: 1 });
+});
+
+test("a tag that was garbled as its station died is finished", async () => {
+  const [job, ledger, tag] = [await countingJob(2), scratch("ledger"), await erased()];
+  tag.pullAt({ write: 1, outcome: "garbage", seed: 7 });
+  const death = vi.spyOn(Claims.prototype, "release").mockRejectedValueOnce(new Error("power cut"));
+  await expect(startLine(job, ledger).tap(tag)).rejects.toThrow("power cut");
+  death.mockRestore();
+  await withStore(ledger, false, ({ db }) => db.updateTable("omm_labels").set({ lease: 1 }).execute());
+  expect((await reading(tag)).state).toBe("unknown");
+  expect(await startLine(job, ledger, { home: scratch() }).tap(tag)).toMatchObject({ result: "written", row: 1 });
 });

@@ -1,9 +1,10 @@
-import { copyFileSync } from "node:fs";
+import { copyFileSync, readFileSync } from "node:fs";
 import { sql } from "kysely";
 import { expect, test } from "vitest";
 import { jobStatus } from "../../src/batch/index.js";
+import { soundLabels } from "../../src/batch/job.js";
 import { withStore } from "../../src/batch/ledger/store.js";
-import { jobOf, template } from "./jobs.js";
+import { file, jobOf, template } from "./jobs.js";
 import { scratch } from "./scratch.js";
 import { blank, reading, startLine } from "./station.js";
 
@@ -46,4 +47,15 @@ test("a migrated ledger has the schema of a new one", async () => {
       async ({ db }) => (await sql`select sql from sqlite_master order by name`.execute(db)).rows,
     );
   expect(await schemaOf(golden())).toEqual(await schemaOf(scratch("new.sqlite")));
+});
+
+test("an XML template keeps the digests that ledgers hold, and one of them however it is saved", async () => {
+  const xml = readFileSync("test/batch/template-1.xml", "utf8").replaceAll("\r\n", "\n");
+  const fingerprintOf = async (text) =>
+    soundLabels(await jobOf(file("t.xml", text), "model,gtin,serial,lot\nP20,9521234000204,4101,0087")).fingerprint();
+  const pinned = await fingerprintOf(xml);
+  expect(pinned).toEqual({ template: "d53a1c962ce71165", file: "847d9cdb05382c66", rows: "04d386b1e7919af6" });
+  for (const saved of [`\ufeff${xml.replaceAll("\n", "\r\n")}`, xml.replaceAll("  ", "\t")]) {
+    expect((await fingerprintOf(saved)).template).toBe(pinned.template);
+  }
 });

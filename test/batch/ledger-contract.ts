@@ -8,7 +8,11 @@ import { jobStatus } from "../../src/batch/ledger/status.js";
 import { withStore } from "../../src/batch/ledger/store.js";
 import { voidLabel } from "../../src/batch/ledger/void.js";
 
-const fingerprint = (rows, template = "t") => ({ template, rows: [...rows].map(digest).join("") });
+const fingerprint = (rows, template = "t") => ({
+  template,
+  file: `file of ${template}`,
+  rows: [...rows].map(digest).join(""),
+});
 const ask = (tap, uid, blank = true) => ({ tap, uid, stamp: `at ${tap}`, blank });
 const record = (tap, uid, result) => ({
   tap,
@@ -106,6 +110,36 @@ export function ledgerContract(newLedger) {
     },
   );
 
+  withJob(
+    "knows the tag of a killed station as cut, also once its row has moved on",
+    "a",
+    async ({ claims, station }) => {
+      await station(1, "elsewhere:1").claim(ask("1", "A1"));
+      await sleep(10);
+      expect([await claims.wasCut("A1"), await claims.wasCut("B2")]).toEqual([true, false]);
+      await write(claims, "2", "B2");
+      expect([await claims.wasCut("A1"), await claims.wasCut("B2")]).toEqual([true, false]);
+    },
+  );
+
+  withJob("stops where the database comes back without its last rows", "abc", async ({ claims, store, job }) => {
+    await write(claims, "1", "A1");
+    await write(claims, "2", "B2");
+    await store.db.deleteFrom("omm_labels").where("job", "=", job).where("row_no", "=", 2).execute();
+    await expect(claims.progress()).rejects.toThrow("has lost rows");
+    await expect(claims.claim(ask("3", "C3"))).rejects.toThrow("has lost rows");
+  });
+
+  withJob(
+    "knows its template by the file, however a later release reads that",
+    "ab",
+    async ({ claims, store, job }) => {
+      await write(claims, "1", "A1");
+      expect(await joinJob(store, { ...fingerprint("ab"), template: "read otherwise" }, false)).toBe(job);
+      expect(await joinJob(store, { ...fingerprint("ab"), file: "saved again" }, false)).toBe(job);
+    },
+  );
+
   withJob("lets one tap at a time work on a UID", "ab", async ({ claims }) => {
     await claims.claim(ask("1", "A1"));
     expect(await claims.claim(ask("2", "A1"))).toEqual({ kind: "busy" });
@@ -183,9 +217,10 @@ export function ledgerContract(newLedger) {
   test("refuses a ledger of a later version", async () => {
     const ledger = newLedger();
     await withStore(ledger, true, async ({ db }) => {
+      const current = await db.selectFrom("omm_version").selectAll().executeTakeFirstOrThrow();
       await db.updateTable("omm_version").set({ version: 99 }).execute();
       await expect(jobStatus(ledger)).rejects.toThrow("has version 99");
-      await db.updateTable("omm_version").set({ version: 1 }).execute();
+      await db.updateTable("omm_version").set(current).execute();
     });
   });
 }

@@ -15,7 +15,7 @@ afterAll(() => postgres?.close());
 
 test("stations that start together on an empty database join one job", async () => {
   const join = () =>
-    withStore(postgres.url, true, (store) => joinJob(store, { template: "t", rows: digest(1) }, false));
+    withStore(postgres.url, true, (store) => joinJob(store, { template: "t", file: "f", rows: digest(1) }, false));
   expect(new Set(await Promise.all(Array.from({ length: 6 }, join))).size).toBe(1);
 });
 

@@ -14,7 +14,7 @@ describe("SQLite", () => ledgerContract(() => scratch("ledger.sqlite")));
 test("a ledger that another program holds is away, and is back when that lets go", async () => {
   const path = scratch("ledger.sqlite");
   await withStore(path, true, async (store) => {
-    const claims = new Claims(store, await joinJob(store, { template: "t", rows: digest(1) }, false), 1);
+    const claims = new Claims(store, await joinJob(store, { template: "t", file: "f", rows: digest(1) }, false), 1);
     const claim = () => claims.claim({ tap: "1", uid: "A1", stamp: "", blank: true });
     await sql`pragma busy_timeout = 10`.execute(store.db);
     const other = new Database(path);

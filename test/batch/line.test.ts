@@ -70,7 +70,12 @@ describe("taps", () => {
 
   test("row 17: a tag that is too small uses up no row", async () => {
     const line = await lineOf(1);
-    expect(await line.tap(blank("ntag210"))).toMatchObject({ result: "rejected", code: "TAG_FULL" });
+    expect(await line.tap(blank("ntag210"))).toMatchObject({
+      result: "rejected",
+      code: "TAG_FULL",
+      row: null,
+      message: expect.stringContaining("row 1"),
+    });
     expect(await line.tap(blank())).toMatchObject({ result: "written", row: 1 });
   });
 

@@ -31,6 +31,7 @@ describe("CSV", () => {
       "CR alone": CLEAN.replaceAll("\n", "\r"),
       "a title": `Lot 7, March, line 2\n\n${separated(";")}`,
       "a title that is a column's name": `Serial,\n${CLEAN}`,
+      "a title that begins with a quotation": `"Lot 7" for ACME\n${CLEAN.replace('€"', '€" ')}`,
       "empty rows": CLEAN.replaceAll("\n", "\n,\n \n"),
       "names in another case, with spaces": CLEAN.replace("serial,name", " SERIAL ,Name\u00a0"),
       "spaces after separators": CLEAN.replace('7,"', '7, "').replace("8,", "8, "),
@@ -44,6 +45,22 @@ describe("CSV", () => {
 
   test("a lone column may hold commas", async () => {
     expect(await cellsOf("serial\n1,5\n2\n", ["serial"])).toEqual([["1,5"], ["2"]]);
+  });
+
+  test.each(["Serial, lot 7\nserial\n1\n", "Serial;lot 7\n\nserial\n1\n", "Serial\nserial\n1\n"])(
+    "a title may begin with the name of a lone column: %j",
+    async (content) => expect(await cellsOf(content, ["serial"])).toEqual([["1"]]),
+  );
+
+  test("a row that holds a column's name is still a row", async () => {
+    expect(await cellsOf("serial,kind\n1,serial\n2,x\n", ["serial"])).toHaveLength(2);
+  });
+
+  test("two quotation marks that enclose whole rows bring a warning, and an address does not", async () => {
+    for (const rows of ['1,"5 inch\n2,b\n3,6"\n', '1,"\n2,"\n']) {
+      expect((await read(`serial,name\n${rows}`)).warnings).toEqual([expect.stringContaining("rows, line 2: ")]);
+    }
+    expect((await read('serial,name\n1,"ACME\nMain Street"\n2,b\n')).warnings).toEqual([]);
   });
 
   test("rows know their lines, past a title and a cell of several lines", async () => {
@@ -88,6 +105,8 @@ describe("xlsx", () => {
     [0.1 + 0.2, "0.3"],
     [{ value: 4006381333931, format: "00000000000000" }, "04006381333931"],
     [{ value: 42, format: '"SN-"0000' }, "SN-0042"],
+    [{ value: "42", format: '"SN-"@' }, "SN-42"],
+    [{ value: "42", format: "0000" }, "42"],
     [{ value: 1.5, format: 2 }, "1.50"],
     [{ value: 46090, format: 14 }, "2026-03-09"],
     [{ value: 46090.34375, format: "dd\\.mm\\.yyyy\\ hh:mm" }, "09.03.2026 08:15"],
@@ -103,6 +122,22 @@ describe("xlsx", () => {
     ],
   ])("row 29: shows %j as %s", async (cell, text) => {
     expect(await shown(cell)).toBe(text);
+  });
+
+  test("a cell that is merged over several rows belongs to each, and makes no row", async () => {
+    const rows = [
+      ["Lot 7"],
+      [],
+      ["serial", "Product"],
+      [undefined, "name"],
+      ["1", "a"],
+      ["2"],
+      [],
+      ["3", "hidden"],
+      ["4"],
+    ];
+    const book = workbook({ A: rows }, { merged: ["A1:B2", "A3:A4", "B5:B8"] });
+    expect(await cellsOf(book)).toEqual([["1", "a"], ["2", "a"], ["3", "a"], ["4"]]);
   });
 
   test("counts dates from 1904 where the workbook does", async () => {

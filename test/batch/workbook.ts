@@ -7,7 +7,7 @@ const RELATION = "http://schemas.openxmlformats.org/officeDocument/2006/relation
  * An xlsx file, laid out as Excel does it. A cell is a string, a number, `{ value, format }` with a format's code or
  * built-in number, or `{ xml, type }` for anything else.
  */
-export function workbook(sheets, { hidden = [] as string[], from1904 = false } = {}) {
+export function workbook(sheets, { hidden = [] as string[], from1904 = false, merged = [] as string[] } = {}) {
   const strings: string[] = [];
   const formats: (string | number)[] = [0];
   const cellXml = (cell, at) => {
@@ -16,7 +16,8 @@ export function workbook(sheets, { hidden = [] as string[], from1904 = false } =
     if (typeof cell === "number") return `<c r="${at}"><v>${cell}</v></c>`;
     if (cell.xml) return `<c r="${at}" t="${cell.type ?? "n"}">${cell.xml}</c>`;
     if (!formats.includes(cell.format)) formats.push(cell.format);
-    return `<c r="${at}" s="${formats.indexOf(cell.format)}"><v>${cell.value}</v></c>`;
+    const type = typeof cell.value === "string" ? "str" : "n";
+    return `<c r="${at}" t="${type}" s="${formats.indexOf(cell.format)}"><v>${cell.value}</v></c>`;
   };
   const rowXml = (cells, index) =>
     `<row r="${index + 1}">${cells.map((cell, i) => cellXml(cell, String.fromCharCode(65 + i) + (index + 1))).join("")}</row>`;
@@ -25,7 +26,7 @@ export function workbook(sheets, { hidden = [] as string[], from1904 = false } =
   const parts = Object.fromEntries(
     names.map((name, i) => [
       `xl/worksheets/sheet${i}.xml`,
-      `<worksheet><sheetData>${each(sheets[name], rowXml)}</sheetData></worksheet>`,
+      `<worksheet><sheetData>${each(sheets[name], rowXml)}</sheetData><mergeCells>${each(merged, (ref) => `<mergeCell ref="${ref}"/>`)}</mergeCells></worksheet>`,
     ]),
   );
   const sheetXml = (name, i) => `<sheet name="${name}" r:id="r${i}"${hidden.includes(name) ? ' state="hidden"' : ""}/>`;

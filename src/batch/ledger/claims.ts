@@ -1,14 +1,15 @@
 import { type Kysely, type RawBuilder, sql } from "kysely";
 import { OmmError } from "../../base/errors.js";
+import { lastIssued, progressOf } from "./progress.js";
 import { OPEN, type Tables, UNFINISHED, UNHELD } from "./schema.js";
 import { reap, thisStation } from "./stations.js";
-import { type Progress, progressOf } from "./status.js";
+import type { Progress } from "./status.js";
 import type { Store } from "./store.js";
 
 /** A lease decides only how soon a dead station's row comes free. Safety rests on the tap that each change names. */
 export const LEASE_MS = 10_000;
 
-export interface Request {
+interface Request {
   tap: string;
   uid: string;
   stamp: string;
@@ -26,6 +27,21 @@ export type Claim =
 
 export type TapRecord = Omit<Tables["omm_taps"], "job" | "at" | "station">;
 
+const SILENCE = {
+  result: "failed",
+  row_no: null,
+  chip: null,
+  reader: "",
+  message: "Its station fell silent.",
+  began: 1,
+};
+
+/** `void`, `label`: of the UID. `free`: the first row to issue again. `last`: the last row ever claimed. */
+type Found = Pick<Tables["omm_labels"], "row_no" | "primary_id" | "uid" | "tap" | "station"> & {
+  kind: "void" | "label" | "free" | "last";
+  state: string | null;
+};
+
 /**
  * A station's hold on rows. Each call is atomic, and is safe to repeat with the same `tap`: when an answer is lost,
  * nobody knows whether the change was made.
@@ -36,6 +52,10 @@ export class Claims {
   readonly #rowCount: number;
   readonly #station: string;
   readonly #leaseEnd: RawBuilder<number>;
+  /** A row that was given back, or whose station has gone silent. */
+  readonly #isFree: RawBuilder<boolean>;
+  /** The last row that this station knows to have been claimed. */
+  #issued = 0;
 
   constructor(store: Store, job: string, rowCount: number, leaseMs = LEASE_MS, station = thisStation()) {
     this.#store = store;
@@ -43,17 +63,18 @@ export class Claims {
     this.#rowCount = rowCount;
     this.#station = station;
     this.#leaseEnd = sql`${store.now} + ${sql.lit(leaseMs)}`;
+    this.#isFree = sql`state in ('open', 'claimed') and lease < ${store.now}`;
   }
 
   async claim(request: Request): Promise<Claim> {
     for (;;) {
-      const known = await this.#lookUp(request.uid);
+      const { known, free } = await this.#lookUp(request.uid);
       if (known?.state === "written" || known?.state === "voided") {
         return { kind: known.state, row: known.row_no, primaryID: known.primary_id };
       }
       if (known?.state === "doubtful" || (known && request.blank)) return this.#takeOver(request);
       if (!request.blank) return { kind: "not-blank" };
-      const row = (await this.#reuseRow(request)) ?? (await this.#nextRow(request));
+      const row = free ? await this.#reuseRow(request, free) : await this.#nextRow(request);
       if (row) return { kind: "held", row, stamp: request.stamp, resumed: false };
       const { open, claimed } = await this.progress();
       if (open === 0) return { kind: claimed > 0 ? "busy" : "no-row" };
@@ -96,10 +117,11 @@ export class Claims {
     });
   }
 
-  /** Whether this job began to write that tag when it was blank, and was cut off. */
+  /** Whether this job began to write that tag when it was blank, and was cut off. A killed station logs nothing. */
   async wasCut(uid: string): Promise<boolean> {
-    const { rows } = await sql`select tap from omm_taps
-      where result = 'failed' and uid = ${uid} and job = ${this.#job} and began = 1`.execute(this.#store.db);
+    const mine = sql`uid = ${uid} and job = ${this.#job}`;
+    const { rows } = await sql`select tap from omm_taps where result = 'failed' and ${mine} and began = 1
+      union all select tap from omm_labels where ${mine} and state = 'claimed'`.execute(this.#store.db);
     return rows.length > 0;
   }
 
@@ -107,17 +129,38 @@ export class Claims {
     return reap(this.#store, this.#job);
   }
 
-  progress(): Promise<Progress> {
-    return progressOf(this.#store, this.#job, this.#rowCount);
+  async progress(): Promise<Progress> {
+    const before = this.#issued;
+    const { progress, issued } = await progressOf(this.#store, this.#job, this.#rowCount);
+    this.#noteIssued(issued, before);
+    return progress;
   }
 
   /** One query, so that a void cannot slip between the two tables. */
-  async #lookUp(uid: string): Promise<{ state: string; row_no: number; primary_id: string | null } | undefined> {
+  async #lookUp(uid: string): Promise<{ known?: Found; free?: Found }> {
+    const before = this.#issued;
     const mine = sql`where job = ${this.#job} and uid = ${uid}`;
-    const { rows } = await sql<{ state: string; row_no: number; primary_id: string | null }>`
-      select 'voided' as state, row_no, primary_id from omm_voids ${mine}
-      union all select state, row_no, primary_id from omm_labels ${mine}`.execute(this.#store.db);
-    return rows[0];
+    const { rows } = await sql<Found>`
+      select 'label' as kind, state, row_no, primary_id, uid, tap, station from omm_labels ${mine}
+      union all select 'void', 'voided', row_no, primary_id, uid, null, null from omm_voids ${mine}
+      union all select 'last', null, ${lastIssued(this.#job)}, null, null, null, null from omm_jobs where id = ${this.#job}
+      union all select 'free', state, row_no, null, uid, tap, station from (select * from omm_labels
+        where job = ${this.#job} and ${UNFINISHED} and ${this.#isFree} and row_no <= ${this.#rowCount}
+        order by row_no limit 1) as first_free`.execute(this.#store.db);
+    const found = (wanted: Found["kind"]) => rows.find(({ kind }) => kind === wanted);
+    this.#noteIssued(found("last")?.row_no ?? before, before);
+    return { known: found("void") ?? found("label"), free: found("free") };
+  }
+
+  /** `before` is what was known when the query was sent. A ledger that knows less would issue rows a second time. */
+  #noteIssued(issued: number, before = 0): void {
+    this.#issued = Math.max(this.#issued, issued);
+    if (issued >= before) return;
+    throw new OmmError(
+      "BAD_INPUT",
+      `The ledger ${this.#store.name} has lost rows: it had issued ${before}, and now knows of ${issued}.`,
+      "Stop all stations, and bring back the current ledger. Going on with an old copy would issue rows twice.",
+    );
   }
 
   /** A doubtful row keeps its stamp, since the tag has it. */
@@ -132,37 +175,40 @@ export class Claims {
     return { kind: "held", row: label.row_no, stamp: label.stamp ?? stamp, resumed: label.state === "doubtful" };
   }
 
-  /** The first row that was given back, or whose station has gone silent. */
-  async #reuseRow({ tap, uid, stamp }: Request): Promise<number | undefined> {
-    const free = sql<boolean>`state in ('open', 'claimed') and lease < ${this.#store.now}`;
-    const first = sql<number>`(select row_no from omm_labels where job = ${this.#job} and ${UNFINISHED} and ${free}
-      and row_no <= ${this.#rowCount} order by row_no limit 1)`;
+  /** Undefined if another tap was quicker. */
+  async #reuseRow({ tap, uid, stamp }: Request, free: Found): Promise<number | undefined> {
     const query = this.#labels()
       .set({ ...this.#holder(tap), state: "claimed", uid, stamp })
-      .where("row_no", "=", first)
+      .where("row_no", "=", free.row_no)
       // PostgreSQL tests this again after it has waited for another station's change to the row.
-      .where(free)
+      .where(this.#isFree)
       .returning("row_no");
     try {
-      return (await query.executeTakeFirst())?.row_no;
+      if (!(await query.executeTakeFirst())) return undefined;
     } catch (error) {
       // The UID is unique, and another tap has just used it.
-      if (error instanceof OmmError || !(await this.#lookUp(uid))) throw error;
+      if (error instanceof OmmError || !(await this.#lookUp(uid)).known) throw error;
       return undefined;
     }
+    if (free.tap && free.station) {
+      // The row was the last trace of that tap, whose tag may come back garbled.
+      const lost = { ...SILENCE, tap: free.tap, uid: free.uid };
+      await this.#log(this.#store.db, lost, free.station);
+    }
+    return free.row_no;
   }
 
   /** Of two stations that reach for the same row or UID, the keys let one through. */
   async #nextRow({ tap, uid, stamp }: Request): Promise<number | undefined> {
-    // Only a query of its own with a bare max() is one step in SQLite's index.
-    const last = sql`(select max(row_no) from omm_labels where job = ${this.#job})`;
     const query = sql<{ row_no: number }>`
       insert into omm_labels (job, row_no, state, uid, stamp, tap, station, lease)
       select id, last_row + 1, 'claimed', ${uid}, ${stamp}, ${tap}, ${this.#station}, ${this.#leaseEnd}
-      from omm_jobs, (select coalesce(${last}, 0) as last_row) as issued
+      from omm_jobs, (select ${lastIssued(this.#job)} as last_row) as issued
       where id = ${this.#job} and last_row < ${this.#rowCount}
       on conflict do nothing returning row_no`;
-    return (await query.execute(this.#store.db)).rows[0]?.row_no;
+    const row = (await query.execute(this.#store.db)).rows[0]?.row_no;
+    if (row) this.#noteIssued(row);
+    return row;
   }
 
   #holder(tap: string) {
@@ -177,10 +223,10 @@ export class Claims {
     return this.#labels(db).where(UNFINISHED).where("tap", "=", tap);
   }
 
-  async #log(db: Kysely<Tables>, record: TapRecord): Promise<void> {
+  async #log(db: Kysely<Tables>, record: TapRecord, station = this.#station): Promise<void> {
     await db
       .insertInto("omm_taps")
-      .values({ ...record, job: this.#job, at: new Date().toISOString(), station: this.#station })
+      .values({ ...record, job: this.#job, at: new Date().toISOString(), station })
       .onConflict((conflict) => conflict.doNothing())
       .execute();
   }

@@ -1,18 +1,14 @@
 import { createHash, randomUUID } from "node:crypto";
 import { OmmError } from "../../base/errors.js";
+import type { Fingerprint } from "../labels.js";
 import type { Tables } from "./schema.js";
 import type { Store } from "./store.js";
 
 const DIGEST_LENGTH = 16;
 
-/** What must stay the same while a job runs. It is taken from the content, so saving a file again changes nothing. */
-export interface Fingerprint {
-  template: string;
-  /** A digest for each row, end to end. */
-  rows: string;
-}
+export type { Fingerprint };
 
-export type StoredJob = Tables["omm_jobs"];
+type StoredJob = Tables["omm_jobs"];
 
 /** Ledgers store these, so the way to make one is fixed. */
 export function digest(value: unknown): string {
@@ -27,6 +23,12 @@ export function findJob({ db, jobName }: Store): Promise<StoredJob | undefined> 
   return db.selectFrom("omm_jobs").selectAll().where("name", "=", jobName).executeTakeFirst();
 }
 
+export async function startedJob(store: Store): Promise<StoredJob> {
+  const job = await findJob(store);
+  if (job) return job;
+  throw new OmmError("BAD_INPUT", `No job was started in ${store.name}.`, "Start it first, or check --ledger.");
+}
+
 /** Makes the job, or joins the one that is there. Returns its ID. A job that no tag has touched may still change. */
 export async function joinJob(store: Store, fingerprint: Fingerprint, lock: boolean): Promise<string> {
   const { db } = store;
@@ -34,6 +36,7 @@ export async function joinJob(store: Store, fingerprint: Fingerprint, lock: bool
     locking: Number(lock),
     row_count: fingerprint.rows.length / DIGEST_LENGTH,
     template_digest: fingerprint.template,
+    file_digest: fingerprint.file,
     row_digests: fingerprint.rows,
   };
   // Each step holds only if no other station came between. If one did, look again.
@@ -65,14 +68,16 @@ export async function joinJob(store: Store, fingerprint: Fingerprint, lock: bool
 }
 
 /** The error to give if these are not the job's template and rows. More rows at the end are no change. */
-export function changeOf(store: Store, job: StoredJob, { template, rows }: Fingerprint): OmmError | undefined {
+export function changeOf(store: Store, job: StoredJob, { template, file, rows }: Fingerprint): OmmError | undefined {
   const changed = (what: string, cure: string) =>
     new OmmError(
       "BAD_INPUT",
       `${what} since the job in ${store.name} was started.`,
       `${cure} For another job, name another ledger with --ledger, or add ?job=NAME to a postgres:// URL.`,
     );
-  if (template !== job.template_digest) return changed("The template has changed", "Put it back as it was.");
+  if (template !== job.template_digest && file !== job.file_digest) {
+    return changed("The template has changed", "Put it back as it was.");
+  }
   if (rows.startsWith(job.row_digests)) return undefined;
   const cure = "Put the rows (or --start and --count) back as they were. More rows at the end are fine.";
   let same = 0;

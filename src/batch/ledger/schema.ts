@@ -18,6 +18,8 @@ export interface Tables {
     row_count: number;
     created_at: string;
     template_digest: string;
+    /** Of the template's bytes. Null in a job that was made by version 1. */
+    file_digest: string | null;
     /** The digests of all rows, end to end. */
     row_digests: string;
   };
@@ -80,6 +82,7 @@ const MIGRATIONS: string[][] = [
     `create table omm_voids (job text not null references omm_jobs (id), uid text not null, row_no integer not null,
       primary_id text, at text not null, voided_by text, reason text, primary key (job, uid))`,
   ],
+  ["alter table omm_jobs add column file_digest text"],
 ];
 
 /** Spelt as in the index, which keeps the cost of a tap from growing with the job. */

@@ -1,7 +1,9 @@
 import { OmmError } from "../../base/errors.js";
 import { printable } from "../../base/printable.js";
+import { startedJob } from "./jobs.js";
+import { labelOf } from "./progress.js";
 import { OPEN } from "./schema.js";
-import { labelOf, startedJob, type VoidedLabel } from "./status.js";
+import type { VoidedLabel } from "./status.js";
 import { withStore } from "./store.js";
 
 /**

@@ -16,7 +16,27 @@ export function readCsv(file: InputFile, wanted: string[]): Table {
     .replace(/\u001a\s*$/, "");
   const text = whole.replace(SEPARATOR_LINE, "");
   const delimiter = SEPARATOR_LINE.exec(whole)?.[1] ?? guessSeparator(file.name, text, wanted);
-  return tableOf(parseLeniently(file.name, text, delimiter), wanted, warnings);
+  const table = tableOf(parseLeniently(file.name, text, delimiter), wanted, warnings, true);
+  const suspect = swallowingRow(table, text, delimiter);
+  if (suspect) {
+    warnings.push(
+      `${file.name}, line ${suspect.number}: a cell in quotation marks goes on over lines that look like rows. ` +
+        'They will get no labels. If they are rows, write each quotation mark as in "5"" disc".',
+    );
+  }
+  return table;
+}
+
+/** Ditto marks, or an inch mark after an open quote, make sound CSV in which a cell holds the rows between them. */
+function swallowingRow({ columns, rows }: Table, text: string, delimiter: string): Line | undefined {
+  if (!text.includes('"')) return undefined;
+  const source = text.split("\n");
+  const looksLikeRow = (line: string) => line.split(delimiter).length === columns.length;
+  const isFilled = (line: string) => line.replaceAll(delimiter, "").replaceAll('""', "").trim() !== "";
+  return rows.find(({ number }, index) => {
+    const lines = source.slice(number - 1, (rows[index + 1]?.number ?? source.length + 1) - 1).filter(isFilled);
+    return lines.length > 1 && lines.every(looksLikeRow);
+  });
 }
 
 /** The separator that shows the most wanted columns, then the widest header, then the fewest lines that overrun it. */
@@ -65,12 +85,13 @@ function parseLines(name: string, text: string, options: Options): Line[] {
       ...options,
       record_delimiter: "\n",
       relax_column_count: true,
-      trim: true,
+      ltrim: true,
+      // With this, text after a closing quote is an error even where quotes are relaxed.
+      rtrim: !options.relax_quotes,
       on_record: (cells: string[], { lines: lastLine }) => {
-        // `="007"` is how exports keep a spreadsheet from dropping the zeros.
         lines.add(
           nextLine,
-          cells.map((cell) => /^="([^"]*)"$/.exec(cell)?.[1] ?? cell),
+          cells.map((cell) => unwrap(cell, options)),
         );
         nextLine = lastLine + 1;
         return null;
@@ -81,4 +102,10 @@ function parseLines(name: string, text: string, options: Options): Line[] {
     throw error instanceof CsvError ? Object.assign(error, { nextLine }) : error;
   }
   return lines.all;
+}
+
+/** `="007"` is how exports keep a spreadsheet from dropping the zeros. Relaxed quotes stay if a space follows them. */
+function unwrap(cell: string, { relax_quotes }: Options): string {
+  const text = (relax_quotes ? /^"(.*)"\s+$/s.exec(cell)?.[1] : undefined) ?? cell;
+  return /^="([^"]*)"\s*$/.exec(text)?.[1] ?? text;
 }

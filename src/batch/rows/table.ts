@@ -10,6 +10,10 @@ export interface InputFile {
 export interface Line {
   number: number;
   cells: string[];
+  /** How many cells it has with the empty ones at its end, where there are any. */
+  span?: number;
+  /** By column, a workbook's dates in ISO 8601. What the sheet shows may not tell the day from the month. */
+  dates?: string[];
 }
 
 export interface Table {
@@ -38,16 +42,39 @@ export class Lines {
   readonly all: Line[] = [];
   readonly #file: string;
   #cells = 0;
+  #indexOf: Map<number, number> | undefined;
 
   constructor(file: string) {
     this.#file = file;
   }
 
-  add(number: number, raw: (string | undefined)[]): void {
-    this.#cells += raw.length;
+  add(number: number, raw: (string | undefined)[], dates?: string[]): void {
     const cells = Array.from(raw, (cell) => cell?.trim().replace(/\r\n?/g, "\n") ?? "");
     const width = cells.findLastIndex(Boolean) + 1;
-    if (width > 0) this.all.push({ number, cells: cells.slice(0, width) });
+    const rest = { ...(width < raw.length && { span: raw.length }), ...(dates && { dates }) };
+    if (width > 0) this.all.push({ number, cells: cells.slice(0, width), ...rest });
+    this.#count(raw.length, number);
+  }
+
+  /** A cell that is merged over several lines shows its text for each of them. Empty lines stay out. */
+  merge(column: number, first: number, last: number): void {
+    this.#indexOf ??= new Map(this.all.map(({ number }, index) => [number, index]));
+    const top = this.#indexOf.get(first) ?? -1;
+    const { cells, dates } = this.all[top] ?? {};
+    const [text, date] = [cells?.[column], dates?.[column]];
+    if (!text) return;
+    for (let index = top + 1; ; index++) {
+      const line = this.all[index];
+      if (!line || line.number > last) return;
+      this.#count(Math.max(1, column - line.cells.length), line.number);
+      while (line.cells.length < column) line.cells.push("");
+      line.cells[column] = text;
+      if (date) line.dates = Object.assign(line.dates ?? [], { [column]: date });
+    }
+  }
+
+  #count(cells: number, number: number): void {
+    this.#cells += cells;
     if (this.all.length > MAX_ROWS + HEADER_SEARCH || this.#cells > MAX_CELLS) {
       throw new OmmError(
         "BAD_INPUT",
@@ -58,27 +85,44 @@ export class Lines {
   }
 }
 
-export interface Header {
+interface Header {
   index: number;
   /** How many of the wanted columns it names. */
   matches: number;
   width: number;
 }
 
-/** The first line that names the most of the `wanted` column keys. A title may name one too, so the wider line wins. */
+/**
+ * The first line that names the most of the `wanted` column keys. A title may name them too, so it gives way to a
+ * wider line, and to the next line if that has the names in the same places.
+ */
 export function findHeader(lines: Line[], wanted: string[]): Header {
   let best: Header = { index: 0, matches: 0, width: 0 };
+  let bestPlaces = "";
   for (const [index, { cells }] of lines.slice(0, HEADER_SEARCH).entries()) {
-    const keys = new Set(cells.map(columnKey));
-    const matches = wanted.filter((key) => keys.has(key)).length;
+    const keys = cells.map(columnKey);
+    const places = wanted.map((key) => keys.indexOf(key));
+    const matches = places.filter((place) => place >= 0).length;
     // With no name to go by, only a lone cell counts as a title.
     const wider = cells.length > best.width && best.width < 2;
-    if (matches > best.matches || (matches === best.matches && wider)) best = { index, matches, width: cells.length };
+    const follows = matches > 0 && index === best.index + 1 && places.join() === bestPlaces;
+    if (matches > best.matches || (matches === best.matches && wider) || follows) {
+      best = { index, matches, width: cells.length };
+      bestPlaces = places.join();
+    }
   }
   return best;
 }
 
-export function tableOf(lines: Line[], wanted: string[], warnings: string[]): Table {
+/**
+ * Notes in a column with no name are left out. Where separators part the cells, a line with more of them than the
+ * header may have been split wrongly, so it keeps its cells, and the checks refuse it.
+ */
+export function tableOf(lines: Line[], wanted: string[], warnings: string[], separated = false): Table {
   const { index } = findHeader(lines, wanted);
-  return { columns: lines[index]?.cells ?? [], rows: lines.slice(index + 1), warnings };
+  const columns = lines[index]?.cells ?? [];
+  const limit = separated ? (lines[index]?.span ?? columns.length) : Number.POSITIVE_INFINITY;
+  const rows = lines.slice(index + 1);
+  for (const { cells, span = cells.length } of rows) if (span <= limit) cells.splice(columns.length);
+  return { columns, rows, warnings };
 }

@@ -1,4 +1,4 @@
-import { format, isDateFormat } from "numfmt";
+import { format, getFormatDateInfo, isDateFormat } from "numfmt";
 import type { Parts } from "./xlsx-parts.js";
 
 /**
@@ -69,6 +69,18 @@ export function showNumber(value: number, code: string | undefined, from1904: bo
   if (!code) return value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 15 });
   const shifted = from1904 && isDateFormat(code) ? value + DAYS_FROM_1900_TO_1904 : value;
   return format(code, shifted, { throws: false, nbsp: false });
+}
+
+/** The format that shows a date in ISO 8601, with a time if `code` shows one. Undefined if `code` shows no day. */
+export function isoFormatOf(code: string | undefined): string | undefined {
+  if (!code || !isDateFormat(code)) return undefined;
+  const { day, hours, seconds } = getFormatDateInfo(code);
+  return day ? `yyyy-mm-dd${hours ? " hh:mm" : ""}${hours && seconds ? ":ss" : ""}` : undefined;
+}
+
+/** A text cell as the sheet shows it. */
+export function showText(text: string, code: string | undefined): string {
+  return text && code?.includes("@") ? format(code, text, { throws: false, nbsp: false }) : text;
 }
 
 /** A cell of strict workbooks, which store a date as ISO text. */

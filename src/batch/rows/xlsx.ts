@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { messageOf, OmmError } from "../../base/errors.js";
 import { printable } from "../../base/printable.js";
 import { columnKey, findHeader, type InputFile, Lines, type Table, tableOf } from "./table.js";
-import { RichText, readFormats, showIsoDate, showNumber, unescapeText } from "./xlsx-cells.js";
+import { isoFormatOf, RichText, readFormats, showIsoDate, showNumber, showText, unescapeText } from "./xlsx-cells.js";
 import { openParts, type Parts } from "./xlsx-parts.js";
 
 interface Workbook {
@@ -10,6 +10,8 @@ interface Workbook {
   sheets: { name: string; path: string; hidden: boolean }[];
   strings: string[];
   formats: (string | undefined)[];
+  /** For each style that shows a date. */
+  isoFormats: (string | undefined)[];
   from1904: boolean;
 }
 
@@ -77,7 +79,14 @@ async function openWorkbook(file: InputFile): Promise<Workbook> {
   const relations = await relationsOf(parts, main);
   const pathOf = (type: string) => relations.find((relation) => relation.type === type)?.path ?? `xl/${type}.xml`;
   const formats = await readFormats(parts, pathOf("styles"));
-  const book: Workbook = { parts, sheets: [], strings: [], formats, from1904: false };
+  const book: Workbook = {
+    parts,
+    sheets: [],
+    strings: [],
+    formats,
+    isoFormats: formats.map(isoFormatOf),
+    from1904: false,
+  };
 
   await parts.visit(main, {
     open(name, attribute) {
@@ -99,7 +108,7 @@ async function readSheet(file: string, book: Workbook, path: string): Promise<{ 
   const lines = new Lines(file);
   const rich = new RichText();
   let hidden = 0;
-  let row = { number: 0, hidden: false, cells: [] as string[] };
+  let row: Row = { number: 0, hidden: false, cells: [] };
   let cell: Cell = { column: 0, type: "n", style: 0 };
   await book.parts.visit(path, {
     open(name, attribute) {
@@ -110,19 +119,32 @@ async function readSheet(file: string, book: Workbook, path: string): Promise<{ 
         const column = columnOf(attribute("r")) ?? row.cells.length;
         if (column >= MAX_COLUMNS) throw new Error(`row ${row.number} has a cell beyond the last column`);
         cell = { column, type: attribute("t") ?? "n", style: Number(attribute("s") ?? 0) };
+      } else if (name === "mergeCell") {
+        const [, top, first, last] = /^([A-Z]+)(\d+):[A-Z]+(\d+)$/.exec(attribute("ref") ?? "") ?? [];
+        if (first !== last) lines.merge(columnOf(top) ?? 0, Number(first), Number(last));
       } else rich.open(name);
     },
     close(name, text) {
       if (name === "v") cell.value = text;
       else if (name === "f") cell.formula = true;
-      else if (name === "c") row.cells[cell.column] = show(book, cell, rich.take());
-      else if (name === "row") {
-        lines.add(row.number, row.cells);
+      else if (name === "c") {
+        row.cells[cell.column] = show(book, cell, book.formats[cell.style], rich.take());
+        const iso = cell.value && (cell.type === "n" || cell.type === "d") && book.isoFormats[cell.style];
+        if (iso) row.dates = Object.assign(row.dates ?? [], { [cell.column]: show(book, cell, iso, "") });
+      } else if (name === "row") {
+        lines.add(row.number, row.cells, row.dates);
         if (row.hidden && lines.all.at(-1)?.number === row.number) hidden++;
       } else rich.close(name, text);
     },
   });
   return { lines, hidden };
+}
+
+interface Row {
+  number: number;
+  hidden: boolean;
+  cells: string[];
+  dates?: string[];
 }
 
 interface Cell {
@@ -133,15 +155,15 @@ interface Cell {
   formula?: boolean;
 }
 
-function show(book: Workbook, { type, style, value, formula }: Cell, inline: string): string {
-  if (type === "inlineStr") return inline;
-  if (type === "str" && value !== undefined) return unescapeText(value);
+function show(book: Workbook, { type, value, formula }: Cell, format: string | undefined, inline: string): string {
+  if (type === "inlineStr") return showText(inline, format);
+  if (type === "str" && value !== undefined) return showText(unescapeText(value), format);
   // Programs that write workbooks do not compute formulas. The checks refuse this text.
   if (!value) return formula ? "#CALC!" : "";
-  if (type === "s") return book.strings[Number(value)] ?? "#REF!";
+  if (type === "s") return showText(book.strings[Number(value)] ?? "#REF!", format);
   if (type === "b") return value === "0" ? "FALSE" : "TRUE";
-  if (type === "d") return showIsoDate(value, book.formats[style]);
-  return type === "n" ? showNumber(Number(value), book.formats[style], book.from1904) : value;
+  if (type === "d") return showIsoDate(value, format);
+  return type === "n" ? showNumber(Number(value), format, book.from1904) : value;
 }
 
 /** "B7" is in column 1. */

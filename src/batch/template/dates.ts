@@ -5,6 +5,7 @@ export type DateOrder = "dmy" | "mdy";
 
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 const TIME = /(?:T|,? +)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(Z|[+-]\d\d:?\d\d)?$/i;
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
 const EITHER_ORDER = /^(\d{1,2})[/-](\d{1,2})[/-](\d{4}|\d\d)(?!\d)/;
 
 /** The order that the dates of a column show, if they show just one. */
@@ -19,7 +20,7 @@ export function orderOf(cells: string[]): DateOrder | undefined {
 /** A date as a sheet shows it, in ISO 8601. It gains no time and no offset that it did not have. */
 export function isoDate(text: string, order: DateOrder | undefined): string {
   const time = text.length < 64 ? TIME.exec(text) : null;
-  const [year = 0, month = 0, day = 0] = dayOf(text.slice(0, time?.index), order) ?? [];
+  const [year = 0, month = 0, day = 0] = dayOf(text.slice(0, time?.index).replace(WEEKDAY, ""), order) ?? [];
   const [, hours = "0", minutes = "00", seconds = "00", half, offset = ""] = time ?? [];
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   const exists = month >= 1 && month <= 12 && day >= 1 && day <= new Date(Date.UTC(year, month, 0)).getUTCDate();

@@ -8,6 +8,8 @@ import type { Field } from "./template.js";
 /** What the placeholders of one label stand for. */
 export interface Scope {
   cell(key: string): string;
+  /** The date that a workbook holds behind the cell's text. */
+  date(key: string): string | undefined;
   dateOrder(key: string): DateOrder | undefined;
   seq: number;
   uid: string;
@@ -64,8 +66,10 @@ function call({ name, values }: Call, scope: Scope): string {
       scope.fault(values[1], new OmmError("BAD_INPUT", `"${second}" is no order of a date.`, "Write 'dmy' or 'mdy'."));
       return first;
     }
-    const order = second ?? (values[0].kind === "column" ? scope.dateOrder(values[0].key) : undefined);
-    return first && (made(0, () => isoDate(first, order)) ?? first);
+    const key = values[0].kind === "column" ? values[0].key : undefined;
+    const date = (key && scope.date(key)) ?? first;
+    const order = second ?? (key === undefined ? undefined : scope.dateOrder(key));
+    return date && (made(0, () => isoDate(date, order)) ?? first);
   }
 
   const gtin = made(0, () => checkGtin(first));

@@ -14,6 +14,7 @@ export interface Field {
 }
 
 export interface Template {
+  bytes: Uint8Array;
   /** With its placeholders. */
   memory: Memory;
   fields: Field[];
@@ -69,7 +70,7 @@ export function readTemplate({ name, bytes }: InputFile): Template {
     onlyContent && texts.every(isPlain) ? (filler(texts) as Memory) : checkMemory(filler(texts));
   const used = fields.flatMap(({ parts }) => parts.flatMap(valuesOf));
   const columns = new Map(used.flatMap((value) => (value.kind === "column" ? [[value.key, value.name] as const] : [])));
-  return { memory, fields, primary, columns, faults, warnings, fill };
+  return { bytes, memory, fields, primary, columns, faults, warnings, fill };
 }
 
 /** Nothing that the model would drop, trim or refuse. `@@@` begins an owner's password. */

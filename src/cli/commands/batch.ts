@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, realpathSync } from "node:fs";
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { OmmError } from "../../base/errors.js";
@@ -52,6 +52,9 @@ function checkReportPath(report: string, inputs: (string | undefined)[]): void {
   if (inputs.some((input) => input !== undefined && real(input) === real(report))) {
     throw new OmmError("BAD_USAGE", `The report would overwrite ${report}, which the job needs.`, "Name another file.");
   }
+  if (existsSync(report) && statSync(report).isDirectory()) {
+    throw new OmmError("BAD_USAGE", `The report ${report} is a folder.`, "Name a file.");
+  }
   try {
     accessSync(existsSync(report) ? report : dirname(report), constants.W_OK);
   } catch (error) {
@@ -86,6 +89,9 @@ async function run(context: Context, job: Job, ledger: string, { lock, report }:
 
 async function batch(context: Context, template: string | undefined, rows: string | undefined, options: Options) {
   const { output } = context;
+  if (options.reason !== undefined && options.void === undefined) {
+    throw new OmmError("BAD_USAGE", "--reason goes only with --void.", "Add --void ROW_OR_UID, or leave it out.");
+  }
   if (options.check) return showLabels(output, await loadJob(context, template, rows, options));
   const source = rows ?? template;
   const ledger = options.ledger ?? (source && ledgerBeside(source));
