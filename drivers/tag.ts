@@ -70,6 +70,11 @@ export interface Tag {
   confirmPresence(): Promise<void>;
   /** Makes a blank tag an empty NDEF tag. Cut off, the tag still counts as blank or as empty, and can be formatted again. */
   format(): Promise<void>;
+  /**
+   * While `work` runs, this foreign tag counts as blank, and `format` erases it first. Rejects, with nothing written,
+   * unless it is a Type 5 or Classic tag that is open throughout: there a format sets no one-time bits.
+   */
+  asBlank<T>(work: () => Promise<T>): Promise<T>;
   /** Rejects as `lock` would, without writing anything. */
   checkLockable(): Promise<void>;
   /** Read-only for good. Each step is safe to repeat, so a lock that was cut off is finished by another call. */

@@ -1,7 +1,7 @@
 import { OmmError } from "../src/base/errors.js";
 import { printable } from "../src/base/printable.js";
 import { isContactless } from "./readers/index.js";
-import type { ReaderSlot, Readers, Transport } from "./transport.js";
+import { type ReaderSlot, type Readers, type Transport, tagLeft } from "./transport.js";
 
 /** One stay of one tag on one reader. */
 export interface Tap {
@@ -88,8 +88,7 @@ export async function* taps(readers: Readers, options: TapOptions = {}): AsyncGe
 
 function tapOf(readers: Readers, reader: string, arrival: number): Tap {
   const cardNow = () => readers.slots().find((slot) => slot.name === reader)?.card;
-  const left = () =>
-    new OmmError("TAG_LEFT", "The tag left before it could be read.", "Present it again and hold it still.");
+  const left = () => tagLeft("The tag left before it could be read.");
   return {
     reader,
     async connect() {

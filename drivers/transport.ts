@@ -1,3 +1,5 @@
+import { OmmError } from "../src/base/errors.js";
+
 /** A connection to one tag on one reader: the seam between the drivers and PC/SC or a mock. */
 export interface Transport {
   /** The reader's PC/SC name. */
@@ -28,4 +30,8 @@ export interface Readers {
   /** True when no further tag can come, as with a list of dumps. */
   readonly exhausted: boolean;
   close(): Promise<void>;
+}
+
+export function tagLeft(message = "The tag left the reader.", cause?: unknown): OmmError {
+  return new OmmError("TAG_LEFT", message, "Present it again and hold it still.", { cause });
 }

@@ -30,6 +30,7 @@ export function mockCard(tag: MockTag, choice: PersonalityName | Personality = d
     const done = (confirmed: boolean) => (confirmed ? reply(OK) : null);
     switch (apdu[1]) {
       case 0xca:
+        if (personality.asksTagForUid && chip.type === "type2" && chip.idle) return null;
         return apdu[2] === 0 ? reply(OK, chip.type === "type5" ? uid.toReversed() : uid) : reply(NOT_SUPPORTED);
       case 0xb0:
         return readBinary(chip, personality, uint16At(apdu, 2), byteAt(apdu, 4));
@@ -50,7 +51,7 @@ export function mockCard(tag: MockTag, choice: PersonalityName | Personality = d
         return done(chip.authenticate(uint16At(body, 1), body[3] === 0x60 ? "A" : "B", key));
       }
       default:
-        return reply(NOT_SUPPORTED);
+        return reply(personality.unknownCommand ?? NOT_SUPPORTED);
     }
   }
 
@@ -82,6 +83,8 @@ function readBinary(chip: Chip, personality: Personality, address: number, lengt
   if (!hasStorageCommands(chip, personality)) return reply(NOT_SUPPORTED);
   let bytes: Uint8Array | null | undefined;
   if (chip.type === "type2" && address < 256) {
+    const { onlyLength } = personality;
+    if (onlyLength && length !== onlyLength.length) return reply(onlyLength.status);
     const most = personality.readBytes === 4 ? 4 : Math.min(16, length || 16);
     bytes = chip.command(Uint8Array.of(0x30, address))?.subarray(0, most);
   } else if (chip.type === "type5") {

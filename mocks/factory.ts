@@ -2,7 +2,7 @@ import type { TagImage } from "../drivers/image.js";
 import { byteAt, concat, fromHex, toHex } from "../src/base/bytes.js";
 import { OmmError } from "../src/base/errors.js";
 import { printable } from "../src/base/printable.js";
-import { FACTORY_KEY, trailer } from "../tag-layouts/classic.js";
+import { FACTORY_ACCESS, FACTORY_KEY, trailer } from "../tag-layouts/classic.js";
 import { memorySize, trailerBlock } from "../tag-layouts/geometry.js";
 import type { ClassicLayout, Layout, Type2Layout } from "../tag-layouts/schema.js";
 import { CC_FILE, parseType4Cc } from "../tag-layouts/type4.js";
@@ -70,7 +70,7 @@ function classicMemory(layout: ClassicLayout, uid: Uint8Array): Uint8Array {
   const atqa = [(sak === 0x18 ? 0x02 : 0x04) | (uid.length === 7 ? 0x40 : 0), 0x00];
   memory.set(concat(uid, uid.length === 4 ? [xor(uid)] : [], [sak], atqa));
   for (let sector = 0; sector < layout.sectors; sector++) {
-    memory.set(trailer(FACTORY_KEY, "FF078069"), trailerBlock(sector) * 16);
+    memory.set(trailer(FACTORY_KEY, FACTORY_ACCESS), trailerBlock(sector) * 16);
   }
   return memory;
 }

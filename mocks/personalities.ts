@@ -10,6 +10,12 @@ export interface Personality {
   passThrough: ("pn532" | "session" | "identiv" | "acs")[];
   /** The most that READ BINARY gives of a Type 2 tag. */
   readBytes: 4 | 16;
+  /** The one length that READ BINARY takes for a Type 2 tag, and the status word for any other. */
+  onlyLength?: { length: number; status: number };
+  /** The status word of a command that it does not have. Default: 6A81. */
+  unknownCommand?: number;
+  /** GET UID fails while a refusal has left the tag idle. Otherwise the reader answers from memory. */
+  asksTagForUid?: boolean;
   /** How it reads and writes ISO 15693 blocks, if it sees such tags at all. */
   type5: "unseen" | "standard" | "pass-through";
   /** The key structure and slots that LOAD KEY takes. "by-type" is slot 60 or 61, then used as slot 01. */

@@ -1,4 +1,4 @@
-import type { ReaderSlot, Readers, Transport } from "../drivers/transport.js";
+import { type ReaderSlot, type Readers, type Transport, tagLeft } from "../drivers/transport.js";
 import { fromHex } from "../src/base/bytes.js";
 import { OmmError } from "../src/base/errors.js";
 import { type MockCard, mockCard } from "./card.js";
@@ -18,7 +18,6 @@ interface MockReader {
 type Which = number | string;
 
 const SAM_ATR = "3B BE 96 00 00 41 03 00 00 00 00 00 00 00 00 00 02 90 00";
-const tagLeft = () => new OmmError("TAG_LEFT", "The tag left the reader.", "Present it again and hold it still.");
 
 /** Readers on which tags can be put, and which can be unplugged. */
 export class MockReaders implements Readers {

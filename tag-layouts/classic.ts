@@ -9,6 +9,12 @@ export type Keys = "" | "A" | "B" | "AB";
 export const FACTORY_KEY = "FFFFFFFFFFFF";
 export const MAD_KEY = "A0A1A2A3A4A5";
 export const NDEF_KEY = "D3F7D3F7D3F7";
+/** Access bytes and general-purpose byte: as a card ships, and of a sector that anyone may read and write. */
+export const FACTORY_ACCESS = "FF078069";
+export const NDEF_ACCESS = "7F078840";
+
+/** In the general-purpose byte of sector 0's trailer. */
+export const HAS_DIRECTORY = 0x80;
 
 export interface SectorRights {
   /** For a data block of this sector. */

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { equalBytes, toHex, uint16At } from "../../src/base/bytes.js";
 import { OmmError } from "../../src/base/errors.js";
 import { intentOf } from "../trace-frames.js";
-import type { Transport } from "../transport.js";
-import { cardError, hasStatus, readerBusy, tagLeft } from "./errors.js";
+import { type Transport, tagLeft } from "../transport.js";
+import { cardError, hasStatus, readerBusy } from "./errors.js";
 import type { Operation } from "./host.js";
 
 /** The sole use of a slot within this process. */

@@ -1,4 +1,5 @@
 import { messageOf, OmmError } from "../../src/base/errors.js";
+import { tagLeft } from "../transport.js";
 import { cure } from "./cures.js";
 
 const STATUSES = {
@@ -46,10 +47,6 @@ function accessDenied(): OmmError {
 
 export function readerBusy(reader: string, what: "is holding" | "has reset"): OmmError {
   return new OmmError("READER_BUSY", `Another program ${what} the tag on "${reader}".`, cure("freeReader"));
-}
-
-export function tagLeft(message: string, cause?: unknown): OmmError {
-  return new OmmError("TAG_LEFT", message, "Present the tag again and hold it still.", { cause });
 }
 
 /** A reader or service that goes takes the tag with it, and a write is cut off just the same. */

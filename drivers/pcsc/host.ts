@@ -1,7 +1,8 @@
 import { spawn } from "node:child_process";
 import { fromHex, toHex } from "../../src/base/bytes.js";
 import type { OmmError } from "../../src/base/errors.js";
-import { type HostFailure, hasStatus, startError, tagLeft } from "./errors.js";
+import { tagLeft } from "../transport.js";
+import { type HostFailure, hasStatus, startError } from "./errors.js";
 
 export type Operation = "exclusive" | "shared" | "leave" | "reset" | "transmit" | "escape";
 

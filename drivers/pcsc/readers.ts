@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { fromHex } from "../../src/base/bytes.js";
 import type { OmmError } from "../../src/base/errors.js";
-import type { ReaderSlot, Readers, Transport } from "../transport.js";
+import { type ReaderSlot, type Readers, type Transport, tagLeft } from "../transport.js";
 import { BUSY_PAUSES_MS, type Lease, openConnection } from "./connection.js";
-import { readerBusy, tagLeft } from "./errors.js";
+import { readerBusy } from "./errors.js";
 import type { Host, HostEvents, SlotState } from "./host.js";
 
 export type StartHost = (attempt: number, events: HostEvents) => Host;

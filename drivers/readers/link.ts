@@ -1,6 +1,6 @@
 import { byteAt, concat, toHex, uint16, uint16At } from "../../src/base/bytes.js";
-import { OmmError } from "../../src/base/errors.js";
-import type { Transport } from "../transport.js";
+import { hasCode, OmmError } from "../../src/base/errors.js";
+import { type Transport, tagLeft } from "../transport.js";
 import { cardKind } from "./atr.js";
 import { profileOf, type ReaderProfile } from "./profiles.js";
 
@@ -14,6 +14,7 @@ const GET_UID = [0xff, 0xca, 0x00, 0x00, 0x00];
 const PN532_SELECT = [0xff, 0x00, 0x00, 0x00, 0x04, 0xd4, 0x4a, 0x01, 0x00];
 const OPERATION_FAILED = 0x6300;
 const END_OF_DATA = 0x6282;
+const WRONG_LENGTH = 0x6700;
 
 /** A transport that knows which tag it began with, and the commands that every reader has. */
 export class Link {
@@ -22,9 +23,13 @@ export class Link {
   uid = "";
   /** Grows whenever the tag is selected anew, which makes it forget any password or key. */
   selections = 0;
+  /** The length with which READ BINARY first worked. Some readers take only one. */
+  readLength: number | undefined;
+  private selectsQuickly: boolean;
 
   private constructor(readonly transport: Transport) {
     this.profile = profileOf(transport.reader);
+    this.selectsQuickly = this.profile.type2PassThrough === "pn532";
   }
 
   static async open(transport: Transport): Promise<Link> {
@@ -39,12 +44,23 @@ export class Link {
     return { data: reply.subarray(0, -2), status, ok: status === 0x9000 };
   }
 
+  /** Sends a READ BINARY of either class, again if the answer names another length. Data that ends early is `ok`. */
+  async fetch(head: number[], wanted: number): Promise<Reply & { length: number }> {
+    const first = await this.send(head, [wanted]);
+    const length = first.status >> 8 === 0x6c ? first.status & 0xff : wanted;
+    const reply = length === wanted ? first : await this.send(head, [length]);
+    return { ...reply, length, ok: (reply.ok || reply.status === END_OF_DATA) && reply.data.length > 0 };
+  }
+
   /** What the reader gives, which may be more or less than `length`. Null if it gives nothing. */
   async readBinary(address: number, length: number): Promise<Uint8Array | null> {
-    const ask = (le: number) => this.send([0xff, 0xb0, ...uint16(address), le]);
-    let reply = await ask(length);
-    if (reply.status >> 8 === 0x6c) reply = await ask(reply.status & 0xff);
-    return (reply.ok || reply.status === END_OF_DATA) && reply.data.length > 0 ? reply.data : null;
+    const head = [0xff, 0xb0, ...uint16(address)];
+    let reply = await this.fetch(head, this.readLength ?? length);
+    // A length of 0 asks for as much as the reader likes to give.
+    if (reply.status === WRONG_LENGTH && this.readLength === undefined) reply = await this.fetch(head, 0);
+    if (!reply.ok) return null;
+    this.readLength ??= reply.length;
+    return reply.data;
   }
 
   async updateBinary(address: number, bytes: Uint8Array): Promise<boolean> {
@@ -58,20 +74,26 @@ export class Link {
   /** Wakes a tag that a refused command left idle. Rejects with TAG_LEFT if it has gone or another has come. */
   async reselect(): Promise<void> {
     this.selections++;
-    if (this.profile.type2PassThrough === "pn532") {
+    if (this.selectsQuickly) {
       // Much quicker than a reset. The answer is D5 4B, the number of tags, and for the first: 01, ATQA, SAK, UID.
-      const { ok, data } = await this.send(PN532_SELECT);
-      if (ok && data[1] === 0x4b && data[2] === 1)
-        return this.expect(this.shown(data.subarray(8, 8 + byteAt(data, 7))));
+      const data = (await unlessDropped(this.send(PN532_SELECT)))?.data ?? new Uint8Array();
+      this.selectsQuickly = data[1] === 0x4b;
+      if (this.selectsQuickly && data[2] === 1) return this.expect(this.shown(data.subarray(8, 8 + byteAt(data, 7))));
     }
     await this.transport.reset();
     await this.confirmPresence();
   }
 
   private async askUid(): Promise<string> {
-    const { ok, status, data } = await this.send(GET_UID);
-    if (status === OPERATION_FAILED) throw tagLeft("The tag left the reader.");
-    return ok ? this.shown(data) : "";
+    let reply = await this.send(GET_UID);
+    if (reply.status === OPERATION_FAILED) {
+      // A reader that asks the tag itself says the same of an idle tag as of a lost one.
+      this.selections++;
+      await this.transport.reset();
+      reply = await this.send(GET_UID);
+    }
+    if (reply.status !== OPERATION_FAILED) return reply.ok ? this.shown(reply.data) : "";
+    throw tagLeft();
   }
 
   private shown(uid: Uint8Array): string {
@@ -89,6 +111,10 @@ export class Link {
   }
 }
 
-function tagLeft(message: string): OmmError {
-  return new OmmError("TAG_LEFT", message, "Present it again and hold it still.");
+/**
+ * Undefined if the exchange fails. A reader's driver may fail a vendor command in the same way as it reports a lost
+ * tag, so the caller must reselect, which tells the two apart.
+ */
+export function unlessDropped<T>(exchange: Promise<T>): Promise<T | undefined> {
+  return exchange.catch((error: unknown) => (hasCode(error, "TAG_LEFT") ? undefined : Promise.reject(error)));
 }

@@ -31,6 +31,11 @@ export class PassThrough {
     return this.wrapping !== undefined;
   }
 
+  /** Callers need this for a reader whose refusal looks like a silent tag. */
+  giveUp(): void {
+    this.wrapping = undefined;
+  }
+
   /** The APDUs that each `run` costs beside its commands. Where there are any, a password lasts for one run only. */
   get overhead(): number {
     return this.wrapping === "session" ? 3 : 0;
@@ -41,7 +46,7 @@ export class PassThrough {
     const send: Send = (...frame) => this.send(concat(...frame));
     if (this.wrapping !== "session") return work(send);
     if (!(await this.session(0x00, [0x81, 0x00]))) {
-      this.wrapping = undefined;
+      this.giveUp();
       return work(send);
     }
     try {
@@ -58,7 +63,7 @@ export class PassThrough {
       case "pn532": {
         // 90 00 only says that the PN532 ran the command. Its third byte says whether the tag answered.
         const answer = await this.wrapped([0x00, 0x00, 0x00], concat([0xd4, 0x42], frame));
-        if (answer && uint16At(answer, 0) !== 0xd543) this.wrapping = undefined;
+        if (answer && uint16At(answer, 0) !== 0xd543) this.giveUp();
         return this.available && answer?.[2] === 0 ? answer.subarray(3) : null;
       }
       case "identiv":
@@ -78,7 +83,7 @@ export class PassThrough {
 
   private async wrapped(head: number[], body: ArrayLike<number>): Promise<Uint8Array | null> {
     const { ok, status, data } = await this.link.send([0xff, ...head, body.length], body);
-    if (NOT_SUPPORTED.includes(status)) this.wrapping = undefined;
+    if (NOT_SUPPORTED.includes(status)) this.giveUp();
     return ok ? data : null;
   }
 

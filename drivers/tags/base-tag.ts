@@ -74,6 +74,20 @@ export abstract class BaseTag implements Tag {
     throw unsupported(`${this.named} cannot be formatted.`, "Format it with its maker's tool.");
   }
 
+  async asBlank<T>(work: () => Promise<T>): Promise<T> {
+    const callOff = await this.planErase();
+    try {
+      return await work();
+    } finally {
+      if (this.formatting === "blank") callOff();
+    }
+  }
+
+  /** Makes the tag count as blank, and resolves to the way back. */
+  protected async planErase(): Promise<() => void> {
+    throw unsupported(`${this.named} cannot be erased and formatted.`, "Use a blank or NDEF-formatted tag.");
+  }
+
   async checkLockable(): Promise<void> {
     throw unsupported(`${this.named} cannot be locked with standard commands.`, "Lock it with its maker's tool.");
   }

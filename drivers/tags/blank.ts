@@ -5,6 +5,11 @@ export interface PageWrite {
   bytes: Uint8Array;
 }
 
+/** The pages or blocks from `first` up to `end`. */
+export function numbers(first: number, end: number): number[] {
+  return Array.from({ length: end - first }, (_, i) => first + i);
+}
+
 export function pageWrites(firstPage: number, bytes: Uint8Array, pageSize: number): PageWrite[] {
   const padded = concat(bytes, new Uint8Array(roundUp(bytes.length, pageSize) - bytes.length));
   return Array.from({ length: padded.length / pageSize }, (_, i) => ({

@@ -1,8 +1,19 @@
-import { equalBytes } from "../../src/base/bytes.js";
-import { DIRECTORIES, MAD_KEY, NDEF_KEY, ndefDirectory, trailer } from "../../tag-layouts/classic.js";
+import { byteAt, equalBytes } from "../../src/base/bytes.js";
+import {
+  DIRECTORIES,
+  FACTORY_ACCESS,
+  FACTORY_KEY,
+  HAS_DIRECTORY,
+  MAD_KEY,
+  NDEF_ACCESS,
+  NDEF_KEY,
+  ndefDirectory,
+  trailer,
+} from "../../tag-layouts/classic.js";
 import { dataBlocks, firstBlock, ndefSectors, trailerBlock } from "../../tag-layouts/geometry.js";
-import { EMPTY_MESSAGE, isErased, pageWrites, stepsLeft } from "./blank.js";
-import type { ClassicMemory } from "./classic-memory.js";
+import { lockedError } from "./base-tag.js";
+import { EMPTY_MESSAGE, isErased, numbers, pageWrites, stepsLeft } from "./blank.js";
+import { type ClassicMemory, keyNeeded } from "./classic-memory.js";
 
 /**
  * The format that is still to do, or null unless the card is blank. The NDEF trailers go first, so that they vouch for
@@ -11,7 +22,7 @@ import type { ClassicMemory } from "./classic-memory.js";
  */
 export async function planFormat(memory: ClassicMemory, sectors: number): Promise<(() => Promise<void>) | null> {
   const directories = DIRECTORIES.filter(({ sector }) => sector < sectors);
-  const ndefTrailers = ndefSectors(sectors).map((sector) => ({ sector, key: NDEF_KEY, access: "7F078840" }));
+  const ndefTrailers = ndefSectors(sectors).map((sector) => ({ sector, key: NDEF_KEY, access: NDEF_ACCESS }));
   const madAccess = `787788C${directories.length}`;
   const madTrailers = directories.map(({ sector }) => ({ sector, key: MAD_KEY, access: madAccess })).reverse();
   const pending = new Map<number, Uint8Array>();
@@ -51,5 +62,29 @@ export async function planFormat(memory: ClassicMemory, sectors: number): Promis
     await writeTrailers(ndefTrailers);
     for (const { page, bytes } of left) await memory.writeData(page, bytes);
     await writeTrailers(madTrailers);
+  };
+}
+
+/** The writes that make a card with somebody's data blank. Rejects unless our keys can read and change all of it. */
+export async function planErase(memory: ClassicMemory, sectors: number): Promise<() => Promise<void>> {
+  const reset: number[] = [];
+  const used: number[] = [];
+  for (const sector of numbers(0, sectors)) {
+    const rights = await memory.rights(sector);
+    if (rights && (!rights.writeKeys || rights.writeKeys !== rights.writeAccessBits))
+      throw lockedError(`trailer of sector ${sector}`);
+    if (!rights || !(await memory.usable(sector, rights.writeKeys))) throw keyNeeded("Erasing", sector);
+    // A directory is withdrawn first, so that the card never announces a half-written one.
+    let needsReset = sector === 0 && (byteAt(memory.block(trailerBlock(0)), 9) & HAS_DIRECTORY) !== 0;
+    for (const block of dataBlocks(sector).filter((block) => block > 0)) {
+      if (!(await memory.load(block))) throw keyNeeded("Erasing", sector);
+      if (!(await memory.usable(sector, rights.data(block).write))) needsReset = true;
+      if (!isErased(memory.block(block))) used.push(block);
+    }
+    if (needsReset) reset.push(sector);
+  }
+  return async () => {
+    for (const sector of reset) await memory.writeTrailer(sector, trailer(FACTORY_KEY, FACTORY_ACCESS));
+    for (const block of used) await memory.writeData(block, new Uint8Array(16));
   };
 }

@@ -1,17 +1,16 @@
 import { byteAt, concat, fromHex, type Range, toHex } from "../../src/base/bytes.js";
-import { DIRECTORIES, listedNdefSectors, madCrc, trailer } from "../../tag-layouts/classic.js";
+import { DIRECTORIES, HAS_DIRECTORY, listedNdefSectors, madCrc, trailer } from "../../tag-layouts/classic.js";
 import { dataBlocks, firstBlock, ndefSectors, sectorOf, trailerBlock } from "../../tag-layouts/geometry.js";
 import { checkLayouts } from "../../tag-layouts/index.js";
 import type { ClassicLayout } from "../../tag-layouts/schema.js";
 import type { MaybeBytes } from "../image.js";
 import type { Link } from "../readers/link.js";
 import type { ImagePage, Tag, WriteAccess } from "../tag.js";
-import { BaseTag, hexAddress, tidyRanges, unsupported } from "./base-tag.js";
-import { planFormat } from "./classic-format.js";
+import { BaseTag, hexAddress, refusedError, tidyRanges, unsupported } from "./base-tag.js";
+import { planErase, planFormat } from "./classic-format.js";
 import { ClassicMemory, keyNeeded } from "./classic-memory.js";
 
-// Bits of a trailer's general-purpose byte.
-const HAS_DIRECTORY = 0x80;
+/** In the general-purpose byte of an NDEF sector's trailer. */
 const NO_WRITING = 0x03;
 const READ_ONLY_ACCESS = "078F0F";
 
@@ -22,6 +21,8 @@ export class ClassicTag extends BaseTag {
   /** The blocks of the data area, in order. No trailer is ever among them. */
   private blocks: number[] = [];
   private finishFormat: (() => Promise<void>) | null = null;
+  /** Set while a foreign card counts as blank. */
+  private erase: (() => Promise<void>) | null = null;
 
   constructor(
     link: Link,
@@ -104,6 +105,7 @@ export class ClassicTag extends BaseTag {
   }
 
   async writeAccess(): Promise<WriteAccess> {
+    if (this.erase) return { allowed: true, locked: [], guarded: [] };
     const locked: Range[] = [];
     const guarded: Range[] = [];
     for (const [i, block] of this.blocks.entries()) {
@@ -119,8 +121,23 @@ export class ClassicTag extends BaseTag {
     };
   }
 
+  protected override async planErase(): Promise<() => void> {
+    this.erase = await planErase(this.memory, this.layout.sectors);
+    this.use("blank", ndefSectors(this.layout.sectors));
+    return () => {
+      this.erase = null;
+      this.use("foreign", []);
+    };
+  }
+
   protected override async formatBlank(): Promise<void> {
-    await this.finishFormat?.();
+    if (this.erase) {
+      await this.erase();
+      this.erase = null;
+      this.finishFormat = await planFormat(this.memory, this.layout.sectors);
+    }
+    if (!this.finishFormat) throw refusedError("be erased", "It may be a clone.");
+    await this.finishFormat();
   }
 
   /** The trailers that are still to write. Keys stay as they are. */

@@ -1,5 +1,5 @@
 import { equalBytes, fromHex } from "../../src/base/bytes.js";
-import type { Link } from "../readers/link.js";
+import { type Link, unlessDropped } from "../readers/link.js";
 import { PassThrough, type Send } from "../readers/pass-through.js";
 import type { PageWrite } from "./blank.js";
 import { KnownBytes } from "./known-bytes.js";
@@ -9,6 +9,8 @@ const READ = 0x30;
 const FAST_READ = 0x3a;
 const WRITE = 0xa2;
 const PWD_AUTH = 0x1b;
+const DES_AUTH = 0x1a;
+const DES_CHALLENGE = 0xaf;
 const ACK = 0x0a;
 /** As much as fits a PN532's frame. */
 const FAST_READ_PAGES = 60;
@@ -32,15 +34,32 @@ export class Type2Memory {
   /** GET_VERSION and, in the same session, as many pages as `pagesOf` wants of such a chip. */
   async askVersion(pagesOf: (version: Uint8Array) => number): Promise<Uint8Array | undefined> {
     if (!this.passThrough.available) return undefined;
-    const { version, awake } = await this.passThrough.run(async (send) => {
+    const asked = this.passThrough.run(async (send) => {
       const version = await send([GET_VERSION]);
       if (version?.length !== 8) return { version: undefined, awake: false };
       const pages = pagesOf(version);
       this.fastRead = pages > 0;
       return { version, awake: pages === 0 || (await this.readFast(send, 0, pages)) };
     });
-    if (!awake) await this.link.reselect();
-    return version;
+    const answer = await unlessDropped(asked);
+    if (!answer?.awake) await this.link.reselect();
+    if (!answer?.version) await this.provePassThrough();
+    return answer?.version;
+  }
+
+  /** Every chip has READ. If that fails too, the silence was the reader's, and says nothing of chip or password. */
+  private async provePassThrough(): Promise<void> {
+    if (!this.passThrough.available) return;
+    if ((await unlessDropped(this.passThrough.run((send) => send([READ, 0]))))?.length === 16) return;
+    this.passThrough.giveUp();
+    await this.link.reselect();
+  }
+
+  /** Whether the chip begins a 3DES authentication. No key is tried. */
+  async offersDes(): Promise<boolean> {
+    const answer = await this.passThrough.run((send) => send([DES_AUTH, 0x00]));
+    await this.link.reselect();
+    return answer?.[0] === DES_CHALLENGE;
   }
 
   /** Fetches whichever of these pages are not yet known. False if the tag refuses one. */
@@ -136,10 +155,16 @@ export class Type2Memory {
     return true;
   }
 
+  private async readBinary(page: number): Promise<Uint8Array | null> {
+    const bytes = await this.standard(() => this.link.readBinary(page, 16));
+    if (bytes || this.link.readLength !== undefined) return bytes;
+    // Nothing has been read so far, so the refusal may be that of a reader which gives one page at a time.
+    await this.link.reselect();
+    return this.standard(() => this.link.readBinary(page, 4));
+  }
+
   private async readFour(first: number): Promise<boolean> {
-    const bytes = this.needsSession
-      ? await this.native((send) => send([READ, first]))
-      : await this.standard(() => this.link.readBinary(first, 16));
+    const bytes = await (this.needsSession ? this.native((send) => send([READ, first])) : this.readBinary(first));
     if (!bytes || bytes.length < 4) return false;
     // At the chip's end, and before a protected page, READ rolls over without an error. So a later page that starts
     // as page 0 does is not kept: a READ of its own will settle what it is.

@@ -1,31 +1,24 @@
-import { byteAt, concat, equalBytes, isZero, type Range, uint16At } from "../../src/base/bytes.js";
+import { byteAt, equalBytes, isZero, type Range } from "../../src/base/bytes.js";
 import { OmmError } from "../../src/base/errors.js";
 import { freshArea } from "../../tag-layouts/geometry.js";
 import { checkLayouts } from "../../tag-layouts/index.js";
-import { byVersion } from "../../tag-layouts/match.js";
 import type { Type2Layout } from "../../tag-layouts/schema.js";
-import {
-  CC_PAGE,
-  CONFIG_LOCKED,
-  FIRST_DYNAMIC_PAGE,
-  FIRST_USER_PAGE,
-  isSet,
-  mirrorOf,
-  readablePages,
-} from "../../tag-layouts/type2.js";
+import { CC_PAGE, CONFIG_LOCKED, FIRST_USER_PAGE, isSet, mirrorOf, readablePages } from "../../tag-layouts/type2.js";
 import type { Link } from "../readers/link.js";
 import type { Tag, WriteAccess } from "../tag.js";
 import { BaseTag, hexAddress, lockedError, refusedError, tidyRanges, unsupported } from "./base-tag.js";
-import { EMPTY_MESSAGE, firstStep, holds, isErased, type PageWrite, pageWrites, stepsLeft } from "./blank.js";
+import { type PageWrite, pageWrites } from "./blank.js";
 import { dumpType2 } from "./type2-dump.js";
+import { blankEnd, formatWrites, looksBlank } from "./type2-format.js";
+import { identify } from "./type2-identify.js";
 import { Type2Memory } from "./type2-memory.js";
 import { Type2Password } from "./type2-password.js";
 import { isLocked, lockWrites } from "./type2-protection.js";
 import { measure, type Survey, survey } from "./type2-survey.js";
 
 const AREA_START = FIRST_USER_PAGE * 4;
-/** All of an NTAG213, and on larger chips the pages that the table of contents is likely in. */
-const PAGES_AT_OPEN = 45;
+/** The write access with which some tools mark a tag that they gave a password. */
+const PROPRIETARY_ACCESS = 0x08;
 
 /** NTAG and MIFARE Ultralight. */
 export class Type2Tag extends BaseTag {
@@ -51,16 +44,14 @@ export class Type2Tag extends BaseTag {
   }
 
   async open(atrName: number): Promise<this> {
-    const { memory, layouts } = this;
-    this.version = await memory.askVersion((version) =>
-      Math.min(PAGES_AT_OPEN, byVersion(layouts, version)?.pages ?? 0),
-    );
-    this.identifyAs(this.version && byVersion(layouts, this.version));
+    const { memory } = this;
+    const { layout, version } = await identify(memory, this.layouts, this.uid, atrName);
+    this.version = version;
+    this.identifyAs(layout);
     if (!(await this.load(2, FIRST_USER_PAGE + 1))) {
-      this.warn("The tag's memory cannot be read. It is probably protected by a password.");
+      this.warn("The tag's memory cannot be read. It probably needs a password, which OMM_TAG_PASSWORD can give.");
       return this;
     }
-    if (!this.version) await this.identifyOldChip(atrName);
     const cc = memory.page(CC_PAGE);
     if (isZero(cc)) await this.openBlank();
     else if (cc[0] === 0xe1 && byteAt(cc, 1) >> 4 === 1 && byteAt(cc, 2) > 0) await this.openFormatted(byteAt(cc, 2));
@@ -70,21 +61,6 @@ export class Type2Tag extends BaseTag {
   private identifyAs(layout: Type2Layout | undefined): void {
     this.layout = layout;
     this.chip = layout?.name ?? null;
-  }
-
-  /** Chips from before GET_VERSION are told apart by where their memory ends. */
-  private async identifyOldChip(atrName: number): Promise<void> {
-    const suspects = this.layouts.filter(
-      (layout) =>
-        layout.versions.length === 0 &&
-        (this.memory.passThrough.available || (layout.atrName && uint16At(layout.atrName, 0) === atrName)),
-    );
-    if (suspects.length === 0 || !this.uid.startsWith("04")) return;
-    const end = await measure(
-      this.memory,
-      suspects.toSorted((a, b) => a.pages - b.pages),
-    );
-    this.identifyAs(suspects.find((layout) => readablePages(layout) === end));
   }
 
   private async openFormatted(ccSize: number): Promise<void> {
@@ -112,21 +88,16 @@ export class Type2Tag extends BaseTag {
   private async openBlank(): Promise<void> {
     if (this.layout) await this.survey();
     const { layout, memory } = this;
-    const end = layout ? layout.lastUserPage + 1 : FIRST_DYNAMIC_PAGE;
-    if (!(await this.load(FIRST_USER_PAGE, end))) return;
-    const pages = Array.from({ length: end - FIRST_USER_PAGE }, (_, i) => FIRST_USER_PAGE + i);
+    if (!(await this.load(FIRST_USER_PAGE, blankEnd(layout)))) return;
+    const read = (page: number) => memory.page(page);
     if (!layout) {
-      if (pages.every((page) => isErased(memory.page(page)))) this.formatting = "blank";
+      if (looksBlank(this.layouts, read)) this.formatting = "blank";
       return;
     }
-    const fresh = freshArea(layout);
-    const tlvs = pageWrites(FIRST_USER_PAGE, concat(fresh.controlTlvs, EMPTY_MESSAGE), 4);
-    const shipped = pageWrites(FIRST_USER_PAGE, layout.factoryData ?? new Uint8Array(), 4);
-    const read = (page: number) => (holds(shipped, page, memory.page(page)) ? new Uint8Array(4) : memory.page(page));
-    const steps = stepsLeft([firstStep(layout.lastUserPage, 4), ...tlvs], pages, read);
+    const steps = formatWrites(layout, read);
     if (!steps) return;
-    // The capability container cannot tear, so it commits the format.
-    this.formatSteps = [...steps, { page: CC_PAGE, bytes: layout.cc }];
+    const fresh = freshArea(layout);
+    this.formatSteps = steps;
     this.formatting = "blank";
     this.size = fresh.size;
     this.controlTlvs = fresh.controlTlvs;
@@ -238,8 +209,10 @@ export class Type2Tag extends BaseTag {
     const mirror = this.mirror(found);
     const guardedFrom = this.memory.accepted ? undefined : found.guardedFrom;
     const blankForGood = this.formatting === "blank" && isLocked(found.locks, all, CC_PAGE);
+    const access = byteAt(all, CC_PAGE * 4 + 3) & 0x0f;
+    const leftToPassword = access === PROPRIETARY_ACCESS && found.guardedFrom !== undefined;
     return {
-      allowed: (byteAt(all, CC_PAGE * 4 + 3) & 0x0f) === 0 && !blankForGood,
+      allowed: (access === 0 || leftToPassword) && !blankForGood,
       locked: [...tidyRanges(mirror ? [...locked, mirror] : locked, this.size), ...this.lost],
       guarded: tidyRanges(guardedFrom === undefined ? [] : [inArea(guardedFrom, this.dataEnd)], this.size),
     };

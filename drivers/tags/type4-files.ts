@@ -39,8 +39,9 @@ export class Type4Files {
     const known = this.known(file);
     for (let gap = known.missing(start, end); gap; gap = known.missing(start, end)) {
       const length = Math.min(gap.end - gap.start, this.maxRead);
-      const { ok, status, data } = await this.send(file, [0, 0xb0, ...uint16(gap.start), length]);
-      if (!ok || data.length === 0) return status;
+      const head = [0, 0xb0, ...uint16(gap.start)];
+      const { ok, status, data } = await this.inFile(file, () => this.link.fetch(head, length));
+      if (!ok) return status;
       known.set(gap.start, data.subarray(0, length));
     }
     return null;
@@ -49,20 +50,21 @@ export class Type4Files {
   /** One command. Returns the tag's status word if it refuses, else null. */
   async update(file: number, offset: number, bytes: Uint8Array): Promise<number | null> {
     this.known(file).forget(offset, offset + bytes.length);
-    const { ok, status } = await this.send(file, [0, 0xd6, ...uint16(offset), bytes.length], bytes);
+    const head = [0, 0xd6, ...uint16(offset), bytes.length];
+    const { ok, status } = await this.inFile(file, () => this.link.send(head, bytes));
     if (ok) this.known(file).set(offset, bytes);
     return ok ? null : status;
   }
 
   /** A lost frame or another program's reset leaves nothing selected. Both commands are safe to send again. */
-  private async send(file: number, ...apdu: ArrayLike<number>[]): Promise<Reply> {
+  private async inFile(file: number, exchange: () => Promise<Reply>): Promise<Reply> {
     const attempt = async () => {
       if (this.selected !== file) {
         const reply = await this.link.send([0, 0xa4, 0, this.version === 1 ? 0x00 : 0x0c, 2], uint16(file));
         this.selected = reply.ok ? file : undefined;
         if (!reply.ok) return reply;
       }
-      return this.link.send(...apdu);
+      return exchange();
     };
     const reply = await attempt();
     if (EXCHANGE_FAILED.includes(reply.status >> 8)) await this.link.reselect();

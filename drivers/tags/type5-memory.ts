@@ -1,4 +1,4 @@
-import type { Link } from "../readers/link.js";
+import { type Link, unlessDropped } from "../readers/link.js";
 import { PassThrough, type Send } from "../readers/pass-through.js";
 import { KnownBytes } from "./known-bytes.js";
 
@@ -22,6 +22,7 @@ export class Type5Memory {
   readonly known = new KnownBytes();
   readonly passThrough: PassThrough;
   private readsMany = true;
+  private nativeWorks = false;
 
   constructor(
     private readonly link: Link,
@@ -90,14 +91,14 @@ export class Type5Memory {
   }
 
   /** A command that answers `bytesEach` for every block of a run. */
-  private ask(
+  private async ask(
     command: number,
     first: number,
     end: number,
     bytesEach: number,
     take: (block: number, bytes: Uint8Array) => void,
   ): Promise<boolean> {
-    return this.passThrough.run(async (send) => {
+    const asked = this.passThrough.run(async (send) => {
       const step = Math.floor(BYTES_AT_ONCE / bytesEach);
       for (let block = first; block < end; block += step) {
         const count = Math.min(step, end - block);
@@ -107,6 +108,9 @@ export class Type5Memory {
       }
       return true;
     });
+    const told = await unlessDropped(asked);
+    if (told === undefined) await this.link.reselect();
+    return told ?? false;
   }
 
   private readOne(block: number): Promise<Uint8Array | null> {
@@ -120,7 +124,13 @@ export class Type5Memory {
   private async either<T>(native: (send: Send) => Promise<T>, standard: () => Promise<T>): Promise<T> {
     const { passThrough } = this;
     if (!passThrough.available || passThrough.overhead > 0) return standard();
-    const result = await passThrough.run(native);
-    return passThrough.available ? result : standard();
+    if (this.nativeWorks) return passThrough.run(native);
+    // Until one has worked, a refusal may be the reader's.
+    const result = await unlessDropped(passThrough.run(native));
+    this.nativeWorks = Boolean(result);
+    if (result) return result;
+    const otherwise = await standard();
+    if (otherwise) passThrough.giveUp();
+    return otherwise;
   }
 }

@@ -13,14 +13,18 @@ import {
   tidyRanges,
   unsupported,
 } from "./base-tag.js";
-import { EMPTY_MESSAGE, firstStep, isErased, type PageWrite, pageWrites, stepsLeft } from "./blank.js";
+import { EMPTY_MESSAGE, firstStep, isErased, numbers, type PageWrite, pageWrites, stepsLeft } from "./blank.js";
 import { Type5Memory } from "./type5-memory.js";
 
 /** The bits of the capability container's second byte that forbid writing. */
 const NO_WRITING = 0x03;
 /** The most that we look for on an unknown chip. */
 const MAX_BYTES = 0x10000;
-const numbers = (first: number, end: number) => Array.from({ length: end - first }, (_, i) => first + i);
+
+/** Backwards, so that the container's first block commits the format. */
+function formatWrites({ cc, userBlocks, blockSize }: Type5Layout): PageWrite[] {
+  return [firstStep(userBlocks - 1, blockSize), ...pageWrites(0, concat(cc, EMPTY_MESSAGE), blockSize).reverse()];
+}
 
 /** ISO 15693: ICODE, ST25TV and ST25DV. Its capability container is ordinary memory, and can tear. */
 export class Type5Tag extends BaseTag {
@@ -108,22 +112,32 @@ export class Type5Tag extends BaseTag {
   }
 
   private async openBlank(): Promise<boolean> {
-    const { layout, memory, pageSize } = this;
+    const { layout, memory } = this;
     const end = layout?.userBlocks ?? (await this.countBlocks(16));
     if (!(await memory.load(0, end))) return false;
     if (!layout) {
       if (numbers(0, end).every((block) => isErased(memory.blocks(block)))) this.formatting = "blank";
       return this.formatting === "blank";
     }
-    // Backwards, so that the container's first block commits the format.
-    const writes = pageWrites(0, concat(layout.cc, EMPTY_MESSAGE), pageSize).reverse();
-    const steps = stepsLeft([firstStep(end - 1, pageSize), ...writes], numbers(0, end), (block) =>
-      memory.blocks(block),
-    );
+    const steps = stepsLeft(formatWrites(layout), numbers(0, end), (block) => memory.blocks(block));
     if (!steps) return false;
     this.formatSteps = steps;
     this.use("blank", layout.cc);
     return true;
+  }
+
+  protected override async planErase(): Promise<() => void> {
+    const { layout, memory } = this;
+    if (!layout || !(await memory.load(0, layout.userBlocks))) {
+      throw unsupported("This chip is not known or not readable throughout, so it is not erased.", "Use another tag.");
+    }
+    const used = numbers(0, layout.userBlocks).filter((block) => !isErased(memory.blocks(block)));
+    const steps = [...used.map((page) => ({ page, bytes: new Uint8Array(this.pageSize) })), ...formatWrites(layout)];
+    const stuck = (await this.lockedBlocks())?.find((block) => steps.some(({ page }) => page === block));
+    if (stuck !== undefined) throw lockedError(`block ${hexAddress(stuck)}`);
+    this.formatSteps = steps;
+    this.use("blank", layout.cc);
+    return () => this.use("foreign", new Uint8Array());
   }
 
   protected async readArea(start: number, end: number): Promise<Uint8Array> {

@@ -46,6 +46,10 @@ export class Type2Chip {
     return { ...this.source, bytes: Array.from(this.memory.bytes, (byte) => byte ?? null) };
   }
 
+  get idle(): boolean {
+    return this.state === "idle";
+  }
+
   select(): void {
     this.state = "active";
     this.configLocked = (this.access & CONFIG_LOCKED) !== 0;
@@ -53,7 +57,7 @@ export class Type2Chip {
 
   /** Null for a NAK or for silence, which readers do not tell apart. */
   command(frame: Uint8Array): Uint8Array | null {
-    if (this.state === "idle") return null;
+    if (this.idle) return null;
     const answer = this.answer(frame);
     if (!answer && this.quirks.idleAfterRefusal) this.state = "idle";
     return answer;
@@ -66,6 +70,7 @@ export class Type2Chip {
     if (command === 0x3a && frame.length === 3) return this.fastRead(page, last);
     if (command === 0xa2 && frame.length === 6) return this.write(page, frame.slice(2)) ? Uint8Array.of(ACK) : null;
     if (command === 0x1b && frame.length === 5) return this.authenticate(frame.subarray(1));
+    if (command === 0x1a && frame.length === 2 && this.layout?.desAuth) return concat([0xaf], new Uint8Array(8));
     if (command === 0x3c && this.version) return this.source.signature ?? new Uint8Array(32);
     return null;
   }
@@ -85,7 +90,9 @@ export class Type2Chip {
     if (!layout || page === undefined || this.state === "authenticated" || !this.memory.has(page)) return null;
     const guard = guardOf(layout, this.all);
     // There is no 3DES here. A dump that shows what the key hides was read with it, and is played as it was read.
-    return layout.desAuth && guard?.reads ? null : guard;
+    if (layout.desAuth) return guard?.reads ? null : guard;
+    // The same goes for a password that the dump lacks, since nobody could show it.
+    return guard && { ...guard, reads: guard.reads && this.memory.has(page + 2) };
   }
 
   private isSecret(page: number): boolean {

@@ -2,12 +2,14 @@ import type { TagImage } from "../../drivers/image.js";
 import { openTag } from "../../drivers/open-tag.js";
 import type { Tag } from "../../drivers/tag.js";
 import { MockTag, mockTransport } from "../../mocks/index.js";
+import { unguarded } from "../../mocks/unguarded.js";
 import { OmmError } from "../base/errors.js";
 import type { Area } from "./area.js";
 import { type AreaImage, carriedBy, geometryOf, imageOfMemory, imageOfMessage } from "./area-image.js";
 import type { Geometry } from "./geometry.js";
 import { type Inspection, inspect } from "./inspect.js";
 import { rewrite } from "./rewrite.js";
+import { takingOver } from "./take-over.js";
 import { areaToOverwrite, putImage, type WriteOptions } from "./write.js";
 
 type RestoreOptions = Pick<WriteOptions, "force" | "home" | "onProgress">;
@@ -51,7 +53,11 @@ export async function restoreTag(
   dump: TagImage,
   options: RestoreOptions = {},
 ): Promise<{ pagesWritten: number }> {
-  const content = await inspect(await openTag(mockTransport(new MockTag(dump))));
+  const content = await inspect(await openTag(mockTransport(new MockTag(unguarded(dump)))));
+  return takingOver(tag, options, () => putContent(tag, content, options));
+}
+
+async function putContent(tag: Tag, content: Inspection, options: RestoreOptions): ReturnType<typeof restoreTag> {
   const inspection = await inspect(tag);
   const area = areaToOverwrite(tag, inspection, options.force);
   const geometry = await geometryOf(area);

@@ -13,6 +13,7 @@ import { lockTag } from "./protect.js";
 import { lackOfMemory } from "./read.js";
 import { type RewriteOptions, rewrite } from "./rewrite.js";
 import { type SpillTarget, spillFor } from "./spill.js";
+import { canTakeOver, takingOver } from "./take-over.js";
 
 export interface WriteOptions extends RewriteOptions {
   /** Overwrite a tag that holds something else. */
@@ -53,12 +54,17 @@ export function areaToOverwrite(tag: Tag, inspection: Inspection, force = false)
         "Format it with a phone, or use a reader that can identify chips.",
       );
     }
-    const code = tag.formatting === "ndef" ? "TAG_PROTECTED" : "UNSUPPORTED";
-    throw new OmmError(
-      code,
-      `This is no NDEF tag, or it cannot be read. ${why}`.trim(),
-      "Use a blank or NDEF-formatted tag.",
-    );
+    if (canTakeOver(tag)) {
+      const cause = "The tag holds data that is not NDEF, or that needs a key. Nothing was written.";
+      throw new OmmError("TAG_NOT_BLANK", cause, "--force erases and formats it.");
+    }
+    if (tag.formatting === "ndef") {
+      const cause = `The tag cannot be read, so nothing was written. ${why}`;
+      throw new OmmError("TAG_PROTECTED", cause.trim(), "Give its password or keys, or use another tag.");
+    }
+    const oneTime = tag.type === "type2" ? "Formatting it could never be undone, so not even --force does that." : "";
+    const cause = `This is no NDEF tag, or it cannot be read. ${why || oneTime}`;
+    throw new OmmError("UNSUPPORTED", cause.trim(), "Use a blank or NDEF-formatted tag.");
   }
   if (force || isBlank(inspection)) return area;
   const { message, hint } = lackOfMemory(inspection);
@@ -86,9 +92,13 @@ export async function writeMemory(
   given: Memory,
   options: WriteOptions = {},
 ): Promise<WriteResult & { files: string[] }> {
-  const { force, lock, reserve, dryRun } = options;
   const checked = checkMemory(given);
-  checkReserve(reserve);
+  checkReserve(options.reserve);
+  return takingOver(tag, options, () => putMemory(tag, checked, options));
+}
+
+async function putMemory(tag: Tag, checked: Memory, options: WriteOptions): ReturnType<typeof writeMemory> {
+  const { force, lock, reserve, dryRun } = options;
   const inspection = await inspect(tag);
   const spilled =
     options.spill && inspection.area ? await spillFor(inspection.area, checked, options.spill, reserve) : null;
@@ -99,6 +109,8 @@ export async function writeMemory(
   if (lock) await tag.checkLockable();
 
   const kept = same && !(force && reserve !== undefined) && (await canFinish(area, same)) ? same : null;
+  // A smaller memory is no cure for a locked tag, so that is told first.
+  if (!kept) await checkWritable(area, [{ start: 0, end: tag.pageSize }]);
   const image = kept ? null : await imageOfMemory(await geometryOf(area), memory, reserve);
   if (image) await checkWritable(area, [{ start: 0, end: image.bytes.length }]);
   const { start, end } = image?.free ?? kept?.directory.free ?? { start: 0, end: 0 };

@@ -172,6 +172,13 @@ describe("MIFARE Classic", () => {
     expect((await open(mock("classic1k", { [number * 16]: "48656C6C6F" }))).formatting).toBe("foreign");
   });
 
+  test.each(["classic-mini", "classic1k", "classic4k"])(
+    "row 18: a %s warns that phones may not read it",
+    async (id) => {
+      expect((await open(mock(id))).warnings).toEqual([expect.stringMatching(/phones cannot read/)]);
+    },
+  );
+
   test("a torn trailer shuts its sector, and the card is then left alone", async () => {
     const chip = mock("classic1k", {}, { tearsTrailers: true });
     chip.pullAt({ write: 3, outcome: "garbage" });

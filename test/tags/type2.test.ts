@@ -57,6 +57,14 @@ describe("identification", () => {
     },
   );
 
+  test.each([16, 42])("row 20: an Ultralight C that hides its pages from %i on is no smaller chip", async (from) => {
+    const hiding = (await formatted("ultralight-c")).image();
+    hiding.bytes.fill(null, page(from));
+    const tag = await open(new MockTag(hiding));
+    await tag.writeAccess();
+    expect(tag).toMatchObject({ chip: "MIFARE Ultralight C", size: 144, warnings: [] });
+  });
+
   test("row 20: an unknown version falls back to the capability container", async () => {
     const tag = await open(new MockTag({ ...image("ntag215"), version: fromHex("0053040201001103") }));
     expect(tag).toMatchObject({ chip: null, formatting: "ndef", size: 496 });
