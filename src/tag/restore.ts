@@ -25,7 +25,10 @@ async function imageOfContent({ area, found, state }: Inspection, geometry: Geom
     return imageOfMemory(geometry, found.memory, undefined, await carriedBy(area, found));
   if (!range) return null;
   const image = imageOfMessage(geometry, await area.read(range.start, range.end - range.start));
-  return found ? { ...image, commitAt: image.start + found.directory.frame.commitAt } : image;
+  if (!found) return image;
+  const { frame, free } = found.directory;
+  const inArea = (offset: number): number => image.start + offset;
+  return { ...image, commitAt: inArea(frame.commitAt), free: { start: inArea(free.start), end: inArea(free.end) } };
 }
 
 /** Anything else has a meaning only where it lies. */

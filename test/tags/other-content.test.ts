@@ -4,9 +4,10 @@ import { describe, expect, test } from "vitest";
 import { MockTag, TEAR_OUTCOMES } from "../../mocks/index.js";
 import { fromHex, toHex } from "../../src/base/bytes.js";
 import { loadDump } from "../../src/session/dump-files.js";
+import { editMemory } from "../../src/tag/edit.js";
 import { restoreTag } from "../../src/tag/restore.js";
 import { writeMemory } from "../../src/tag/write.js";
-import { example, failureOf, holding, read, scratchFolder } from "../support/tags.js";
+import { example, failureOf, holding, logEvent, read, scratchFolder } from "../support/tags.js";
 import { image, mock, open, outcomeOf } from "./helpers.js";
 
 const scratch = scratchFolder();
@@ -140,4 +141,20 @@ describe("a dump of a tag that hides its data", () => {
       tag: { writable: false },
     });
   });
+});
+
+test.each(["ntag216", "classic1k", "slix2", "m24sr16"])("restore skips the free space of an %s", async (id) => {
+  const [source, chip] = [mock(id), mock(id)];
+  const written = await writeMemory(await open(source), LABEL);
+  const restored = await restoreTag(await open(chip), source.image(), { home: newHome() });
+  expect(restored.pagesWritten).toBe(written.pagesWritten);
+  expect((await read(chip)).memory).toEqual((await read(source)).memory);
+});
+
+test.each([1, 2, 3, 4])("restore keeps all of a memory that has had %i edits", async (edits) => {
+  const source = await holding("ntag216", LABEL);
+  for (let i = 0; i < edits; i++) await editMemory(await open(source), logEvent(`step ${i}`), { home: newHome() });
+  const chip = mock("ntag216", { 24: "A7".repeat(800) });
+  await restoreTag(await open(chip), source.image(), { home: newHome() });
+  expect(await read(chip)).toMatchObject({ state: "memory", memory: (await read(source)).memory });
 });
