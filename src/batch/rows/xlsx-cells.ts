@@ -33,6 +33,7 @@ const BUILT_IN: Record<string, string> = {
   47: "mm:ss.0",
   48: "##0.0E+0",
 };
+const GENERAL = new Intl.NumberFormat("en-US", { useGrouping: false, maximumSignificantDigits: 15 });
 const DAYS_FROM_1900_TO_1904 = 1462;
 const DAYS_FROM_1900_TO_1970 = 25569;
 
@@ -66,7 +67,7 @@ export function showNumber(value: number, code: string | undefined, from1904: bo
   // A spreadsheet keeps 15 digits, so a longer serial is already spoilt. The checks refuse this form.
   if (Math.abs(value) >= 1e15) return value.toExponential(5).toUpperCase();
   // General shortens a number to fit the column. All of its digits are there, and are what is meant.
-  if (!code) return value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 15 });
+  if (!code) return Number.isInteger(value) ? String(value) : GENERAL.format(value);
   const shifted = from1904 && isDateFormat(code) ? value + DAYS_FROM_1900_TO_1904 : value;
   return format(code, shifted, { throws: false, nbsp: false });
 }

@@ -7,7 +7,7 @@ import type { InputFile } from "./table.js";
 const MAX_UNZIPPED_BYTES = 256 * 1024 * 1024;
 
 /** Gets the elements of a part as they stream past, under their names without prefix. */
-export interface Visitor {
+interface Visitor {
   open?(name: string, attribute: (name: string) => string | undefined): void;
   /** `text` is what stood since the last tag, which for an element without children is its content. */
   close?(name: string, text: string): void;
