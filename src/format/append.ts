@@ -11,7 +11,7 @@ import type { Patch } from "./mend-frame.js";
 import { type Packed, pack } from "./pack.js";
 import { checkOf, recordLength, writeRecord } from "./record.js";
 import { TokenWriter } from "./token-writer.js";
-import { forkRecent } from "./tokens.js";
+import { copyRecent, forkRecent } from "./tokens.js";
 
 /** One edit: what to write, in this order, at offsets in the message. */
 export interface Append {
@@ -47,7 +47,7 @@ export function append(
 
 export function appendBlock(directory: Directory, block: XmlElement): Append {
   const { line, body } = splitBlock(block);
-  const lineWriter = new TokenWriter(directory.recentForNewLine());
+  const lineWriter = new TokenWriter(copyRecent(directory.head.recent));
   lineWriter.node(line, "");
   const bodyWriter = new TokenWriter(forkRecent(lineWriter.recent));
   bodyWriter.nodes(body, BLOCK);
@@ -62,7 +62,7 @@ export async function appendChange(
   state: BlockState,
   block: XmlElement,
 ): Promise<Append> {
-  const writer = new TokenWriter({ ...state.recent, values: new Map(state.recent.values) });
+  const writer = new TokenWriter(copyRecent(state.recent));
   writeChange(writer, splitBlock(state.element).body, splitBlock(block).body);
   const previousCheck = await checkOf(directory.message, stored.changes.at(-1) ?? stored.site);
   return append(

@@ -1,15 +1,15 @@
 import type { XmlElement, XmlNode } from "../model/element.js";
 import {
-  BLOCK,
-  BODY_DEPTH,
+  allNamed,
+  firstNamed,
   isElement,
-  joinBlock,
+  isNamed,
   sameNode,
   sameNodes,
   sameTag,
-  splitBlock,
   withChildren,
-} from "./block-parts.js";
+} from "../model/nodes.js";
+import { BLOCK, BODY_DEPTH, joinBlock, splitBlock } from "./block-parts.js";
 import { Malformed } from "./malformed.js";
 import type { TokenReader } from "./token-reader.js";
 import type { TokenWriter } from "./token-writer.js";
@@ -18,12 +18,14 @@ import { END, NODE } from "./tokens.js";
 // A change is the difference between two bodies of one block, so that an edit writes only what is new.
 
 const PAYLOAD = "omm:payload";
+const CONTRIBUTION = "omm:contribution";
+/** A drop moves the children after it. That work counts against the allowance too. */
+const MOVES_PER_UNIT = 256;
 
 function sortBody(body: XmlNode[]): { contributions: XmlNode[]; payload: XmlElement | undefined; others: XmlNode[] } {
-  const isContribution = (node: XmlNode): boolean => isElement(node, "omm:contribution");
-  const payload = body.find((node) => isElement(node, PAYLOAD));
-  const others = body.filter((node) => node !== payload && !isContribution(node));
-  return { contributions: body.filter(isContribution), payload, others };
+  const payload = firstNamed(body, PAYLOAD);
+  const others = body.filter((node) => node !== payload && !isNamed(node, CONTRIBUTION));
+  return { contributions: allNamed(body, CONTRIBUTION), payload, others };
 }
 
 export function writeChange(writer: TokenWriter, oldBody: XmlNode[], newBody: XmlNode[]): void {
@@ -85,14 +87,16 @@ function applySteps(reader: TokenReader, element: XmlElement, depth: number): Xm
   };
   while (!reader.accept(END)) {
     if (reader.accept(NODE.enter)) {
-      const at = depth === BODY_DEPTH ? children.findIndex((child) => isElement(child, PAYLOAD)) : children.length - 1;
+      const at = depth === BODY_DEPTH ? children.findIndex((child) => isNamed(child, PAYLOAD)) : children.length - 1;
       const inner = children[at];
       if (!isElement(inner)) throw new Malformed("A change enters an element that is not there.");
       children[at] = applySteps(reader, inner, depth + 1);
       break;
     }
-    if (reader.accept(NODE.drop)) children.splice(index(), 1);
-    else if (reader.accept(NODE.replace)) children[index()] = reader.node(element.name, depth);
+    if (reader.accept(NODE.drop)) {
+      reader.allowance.spend(Math.floor(children.length / MOVES_PER_UNIT));
+      children.splice(index(), 1);
+    } else if (reader.accept(NODE.replace)) children[index()] = reader.node(element.name, depth);
     else children.push(reader.node(element.name, depth));
   }
   return withChildren(element, children);

@@ -9,9 +9,14 @@ import type { Patch } from "./mend-frame.js";
 import { unpack } from "./pack.js";
 import { readRecord, type StoredRecord } from "./record.js";
 import { TokenReader } from "./token-reader.js";
+import { copyRecent } from "./tokens.js";
 
 /** What a change that has lost its entry may measure, at most, to be found again. */
 const LONGEST_LOST_CHANGE = 256;
+/** Each guess can pass its check by chance, and a stranger's tag can list very many blocks. */
+const MOST_GUESSES = 2048;
+/** How far beyond an unreadable entry we look for another, where the commit page cannot tell. */
+const LOOK_AHEAD = 128;
 
 /** The whole ToC: the head and the entries that count. It says where everything lies, and reads no block. */
 export class Directory {
@@ -67,7 +72,7 @@ export class Directory {
     const { message, frame, free } = this;
     const committed = committedBytes(await message.read(frame.commitAt, frame.pageSize), frame);
     this.tornCommit = committed === null || free.start + committed > free.end;
-    const committedEnd = this.entriesAt + (this.tornCommit ? 0 : (committed ?? 0));
+    let committedEnd = this.entriesAt + (this.tornCommit ? 0 : (committed ?? 0));
     // One fetch for all of them, and for the start of the next.
     await readUpTo(message, free.start, Math.min(committedEnd + 4, free.end));
 
@@ -76,6 +81,7 @@ export class Directory {
       if (entry && entry.range.end > committedEnd) {
         if (!(await this.#countsUncommitted(entry))) return;
       } else if (!entry) {
+        if (this.tornCommit && free.start >= committedEnd) committedEnd = await this.#endOfLaterEntry();
         if (free.start >= committedEnd) return;
         entry = await this.#guessLostChange();
       }
@@ -103,6 +109,18 @@ export class Directory {
     return counts;
   }
 
+  /** Entries leave no gaps, so one further on shows that damage took more than the commit page. 0 if there is none. */
+  async #endOfLaterEntry(): Promise<number> {
+    const { message, frame, free } = this;
+    const end = Math.min(free.start + LOOK_AHEAD, free.end);
+    await readUpTo(message, free.start, end);
+    for (let start = free.start + frame.pageSize; start < end; start += frame.pageSize) {
+      const entry = await readEntry(message, { start, end: free.end }, frame);
+      if (entry && ("data" in entry || this.#target(entry))) return entry.range.end;
+    }
+    return 0;
+  }
+
   #target(entry: Entry): StoredBlock | undefined {
     return this.blocks.find((block) => "target" in entry && block.number === entry.target && !block.removed);
   }
@@ -122,9 +140,11 @@ export class Directory {
     const { free, frame } = this;
     if (this.mended || this.lost.length > 0) return null;
     const lowest = Math.max(free.start + frame.pageSize, free.end - LONGEST_LOST_CHANGE);
+    let guesses = 0;
     for (let recordAt = free.end - frame.pageSize; recordAt >= lowest; recordAt -= frame.pageSize) {
       for (const { number } of this.liveBlocks) {
         for (const method of [0, 1] as const) {
+          if (++guesses > MOST_GUESSES) return null;
           const entry = writeEntry({ kind: KIND.change, method, recordAt, target: number }, free.start, frame);
           if (!(await this.#isSound(this.#recordOf(entry)))) continue;
           this.mended = { offset: free.start, bytes: entry.bytes };
@@ -161,7 +181,7 @@ export class Directory {
     if (!("data" in entry)) return;
     try {
       const streams = unpack(entry.data.deflated, entry.data.method, this.head.context, this.allowance);
-      const line = readLine(new TokenReader(streams, this.recentForNewLine(), this.allowance));
+      const line = readLine(new TokenReader(streams, copyRecent(this.head.recent), this.allowance));
       this.blocks.push(placeBlock(line, this.#numberAt(entry.range.start), { ...record, parent: null, blocks: [] }));
     } catch (error) {
       if (!(error instanceof Malformed)) throw error;
@@ -179,10 +199,5 @@ export class Directory {
   /** An added block is numbered by where its entry lies, so that a lost entry shifts no other. */
   #numberAt(entryAt: number): number {
     return this.head.blocks.length + (entryAt - this.entriesAt) / 4;
-  }
-
-  /** The line of an added block goes on from the end of the head. */
-  recentForNewLine(): Head["recent"] {
-    return { ...this.head.recent, values: new Map(this.head.recent.values) };
   }
 }

@@ -1,7 +1,8 @@
 import { concat, type Range, roundUp, uint16 } from "../base/bytes.js";
+import { allNamed, isNamed, withChildren } from "../model/nodes.js";
 import type { Memory } from "../model/schema.js";
 import { memoryToElement } from "../model/tree.js";
-import { BLOCK, isElement, splitBlock, withChildren } from "./block-parts.js";
+import { BLOCK, splitBlock } from "./block-parts.js";
 import { type Body, type BodyRecord, packApart, packTogether } from "./bodies.js";
 import { commitPage } from "./commit-page.js";
 import { type FrameParts, frameLength, type Placement, primaryRecord, writeFrame } from "./frame.js";
@@ -49,15 +50,13 @@ export function encode(memory: Memory, pageSize: number, fits: (encoded: Encoded
   const children = root.children ?? [];
   const primaryID = memory.primaryID.value;
   const writer = new TokenWriter(freshRecent(primaryID));
-  const others = children.filter((child) => !isElement(child, BLOCK));
+  const others = children.filter((child) => !isNamed(child, BLOCK));
   writer.node(withChildren(root, others), "");
-  const bodies = children
-    .filter((child) => isElement(child, BLOCK))
-    .map((block): Body => {
-      const { line, body } = splitBlock(block);
-      writer.node(line, root.name);
-      return { nodes: body, recent: forkRecent(writer.recent) };
-    });
+  const bodies = allNamed(children, BLOCK).map((block): Body => {
+    const { line, body } = splitBlock(block);
+    writer.node(line, root.name);
+    return { nodes: body, recent: forkRecent(writer.recent) };
+  });
   writer.token(END);
 
   const { tokens, raw } = writer.streams();

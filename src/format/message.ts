@@ -1,8 +1,8 @@
 import { OmmError } from "../base/errors.js";
 import { sourceOf } from "../base/source.js";
+import { sameNode } from "../model/nodes.js";
 import type { Memory } from "../model/schema.js";
 import { memoryToElement } from "../model/tree.js";
-import { sameNode } from "./block-parts.js";
 import { type Contents, readContents } from "./contents.js";
 import { Directory } from "./directory.js";
 import { parseFrame } from "./frame.js";

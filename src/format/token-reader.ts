@@ -25,15 +25,15 @@ function element(name: string, attributes: [string, string][], children: XmlNode
 /** The reverse of TokenWriter. Its input is a stranger's: anything odd is Malformed. */
 export class TokenReader {
   recent: Recent;
+  readonly allowance: Allowance;
   readonly #streams: Streams;
-  readonly #allowance: Allowance;
   #at = 0;
   #rawEnd: number;
 
   constructor(streams: Streams, recent: Recent, allowance: Allowance) {
     this.recent = recent;
     this.#streams = streams;
-    this.#allowance = allowance;
+    this.allowance = allowance;
     this.#rawEnd = streams.raw.length;
   }
 
@@ -82,7 +82,7 @@ export class TokenReader {
 
   #admit(depth: number): void {
     if (depth > MAX_DEPTH) throw new Malformed("Elements nest too deep.");
-    this.#allowance.spend(NODE_COST);
+    this.allowance.spend(NODE_COST);
   }
 
   #unfold({ name, attributes, text, children, open }: Template, depth: number): XmlElement {
@@ -103,12 +103,12 @@ export class TokenReader {
     if (pattern === VALUE) return this.#value(place);
     if (pattern === NEXT) return this.#remember(place, successor(this.recent.values.get(place)));
     const value = pattern === PRIMARY ? this.recent.primaryID : pattern;
-    this.#allowance.spend(value.length);
+    this.allowance.spend(value.length);
     return value;
   }
 
   #remember(place: string, value: string): string {
-    this.#allowance.spend(NODE_COST + place.length + value.length);
+    this.allowance.spend(NODE_COST + place.length + value.length);
     this.recent.values.set(place, value);
     return value;
   }

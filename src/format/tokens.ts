@@ -32,6 +32,10 @@ export function freshRecent(primaryID: string): Recent {
   return { primaryID, time: FIRST_TIME, values: new Map() };
 }
 
+export function copyRecent(recent: Recent): Recent {
+  return { ...recent, values: new Map(recent.values) };
+}
+
 /** A block's tokens go on from its own line in the ToC, and leave the other blocks' alone. */
 export function forkRecent({ primaryID, time, values }: Recent): Recent {
   const author = values.get(AUTHOR);

@@ -41,16 +41,37 @@ export function joinTexts(nodes: readonly (XmlNode | undefined)[]): XmlNode[] {
   return joined;
 }
 
-export function isElement(node: XmlNode): node is XmlElement {
-  return typeof node !== "string";
+export function withChildren({ name, attributes }: XmlElement, children: XmlNode[]): XmlElement {
+  return { name, ...(attributes && { attributes }), ...(children.length > 0 && { children }) };
+}
+
+export function isElement(node: XmlNode | undefined): node is XmlElement {
+  return typeof node === "object";
+}
+
+export function isNamed(node: XmlNode, name: string): boolean {
+  return isElement(node) && node.name === name;
+}
+
+export function sameTag(a: XmlElement, b: XmlElement): boolean {
+  const [ours, theirs] = [Object.entries(a.attributes ?? {}), b.attributes ?? {}];
+  return a.name === b.name && ours.length === Object.keys(theirs).length && ours.every(([k, v]) => theirs[k] === v);
+}
+
+export function sameNodes(a: XmlNode[] = [], b: XmlNode[] = []): boolean {
+  return a.length === b.length && a.every((node, index) => sameNode(node, b[index]));
+}
+
+export function sameNode(a: XmlNode | undefined, b: XmlNode | undefined): boolean {
+  return isElement(a) && isElement(b) ? sameTag(a, b) && sameNodes(a.children, b.children) : a === b;
 }
 
 export function allNamed(nodes: readonly XmlNode[] | undefined, name: string): XmlElement[] {
-  return nodes?.filter((node): node is XmlElement => isElement(node) && node.name === name) ?? [];
+  return nodes?.filter((node): node is XmlElement => isNamed(node, name)) ?? [];
 }
 
 export function firstNamed(nodes: readonly XmlNode[] | undefined, name: string): XmlElement | undefined {
-  return nodes?.find((node): node is XmlElement => isElement(node) && node.name === name);
+  return nodes?.find((node): node is XmlElement => isNamed(node, name));
 }
 
 /** The text among `nodes`, without that inside elements. */

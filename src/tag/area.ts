@@ -56,11 +56,17 @@ export class Area implements ByteSource {
 
   /** The first `length` bytes, or fewer on a Type 4 chip that shows nothing beyond its message. */
   async readAvailable(length = this.size): Promise<Uint8Array> {
+    const bytes = await this.unlessHidden(this.read(0, Math.min(length, this.size)));
+    return bytes ?? this.read(0, Math.min(length, this.ndef?.message?.end ?? 2));
+  }
+
+  /** Null where `reading` went beyond the message of such a chip. */
+  async unlessHidden<T>(reading: Promise<T>): Promise<T | null> {
     try {
-      return await this.read(0, Math.min(length, this.size));
+      return await reading;
     } catch (error) {
-      if (this.tag.type !== "type4" || !hasCode(error, "TAG_REFUSED")) throw error;
-      return this.read(0, Math.min(length, this.ndef?.message?.end ?? 2));
+      if (this.tag.type === "type4" && hasCode(error, "TAG_REFUSED")) return null;
+      throw error;
     }
   }
 

@@ -2,11 +2,12 @@ import type { Tag } from "../../drivers/tag.js";
 import { OmmError } from "../base/errors.js";
 import { readUpTo } from "../base/source.js";
 import { type Append, appendBlock, appendChange, appendRemoval } from "../format/append.js";
-import { sameNode, splitBlock } from "../format/block-parts.js";
+import { splitBlock } from "../format/block-parts.js";
 import { idOf } from "../format/contents.js";
 import type { StoredBlock } from "../format/head.js";
 import { proveReadable, sameMemory } from "../format/message.js";
 import { checkMemory } from "../model/check.js";
+import { sameNode } from "../model/nodes.js";
 import type { Block, Memory } from "../model/schema.js";
 import { blockToElement } from "../model/tree.js";
 import type { Area } from "./area.js";
@@ -65,15 +66,16 @@ async function planInPlace({ directory, loaded }: Found, old: Memory, now: Memor
   return { append: await appendChange(directory, was.stored, was.state, element), removed: [] };
 }
 
-async function tagFull(area: Area, { directory }: Found, now: Memory, missing: number): Promise<OmmError> {
+async function tagFull(area: Area, found: Found, now: Memory, missing: number): Promise<OmmError> {
   const geometry = await geometryOf(area);
-  const fitsIn = (reserve?: number): boolean => encodeFor(now, geometry.pageSize, place(geometry, reserve)).room >= 0;
+  const { frame, free, entriesAt } = found.directory;
+  const whole = place(geometry, undefined, (await carriedBy(area, found)).trailing.length);
   let hint =
     "Remove a block, keep large payloads behind links (`omm block add --link`), or move the memory to a larger tag.";
-  if (directory.frame.end < place(geometry).length)
+  if (frame.end < whole.length)
     hint = "The tag has more room than was reserved: run `omm compact --reserve BYTES` first.";
-  else if (directory.free.start > directory.entriesAt && fitsIn())
-    hint = `\`omm compact\` frees the space of earlier edits. If that is not enough: ${hint}`;
+  else if (free.start > entriesAt && encodeFor(now, geometry.pageSize, whole).room >= 0)
+    hint = "`omm compact` frees the space of earlier edits. If that is not enough, remove a block or use a larger tag.";
   return new OmmError(
     "TAG_FULL",
     `The tag is full: this edit needs ${missing} bytes more than are free. Nothing was written.`,
@@ -174,6 +176,7 @@ export async function editMemory(tag: Tag, edit: Edit, options: EditOptions = {}
       found.directory.frame.end,
       await carriedBy(area, found),
     );
+    await checkWritable(area, [{ start: 0, end: image.bytes.length }]);
     const pagesWritten = options.dryRun ? 0 : await rewrite(area, inspection, image, options);
     return { memory: now, pagesWritten, free: image.free.end - image.free.start };
   }

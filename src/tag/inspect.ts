@@ -1,5 +1,5 @@
 import type { Tag } from "../../drivers/tag.js";
-import { roundDown, roundUp } from "../base/bytes.js";
+import { type Range, roundDown, roundUp } from "../base/bytes.js";
 import { hasCode } from "../base/errors.js";
 import { type ByteSource, sourceFrom, sourceOf } from "../base/source.js";
 import { isRewriteMark } from "../format/commit-page.js";
@@ -79,17 +79,18 @@ async function examine(area: Area, selection: Selection): Promise<Findings> {
   if (await isMarked(area)) return { state: "interrupted" };
   const range = area.ndef?.message;
   if (range && range.start === range.end) return { state: "empty" };
-  if (range) {
-    const message = sourceFrom(area, range.start);
-    const frame = await readFrame(message);
-    if (frame) {
-      const isLast = ((await message.read(frame.recordAt, 1))[0] ?? 0) & MESSAGE_END;
-      const length = range.end - range.start;
-      const tornLength = isLast ? length !== frame.end : length <= frame.end;
-      return openMemory(message, frame, { start: range.start, tornLength, mends: [] }, selection);
-    }
-  }
-  return examineWithoutFrame(area, selection);
+  const findings = range && (await area.unlessHidden(examineFrame(area, range, selection)));
+  return findings ?? examineWithoutFrame(area, selection);
+}
+
+/** Null if the message does not start with a sound frame. */
+async function examineFrame(area: Area, { start, end }: Range, selection: Selection): Promise<Findings | null> {
+  const message = sourceFrom(area, start);
+  const frame = await readFrame(message);
+  if (!frame) return null;
+  const isLast = ((await message.read(frame.recordAt, 1))[0] ?? 0) & MESSAGE_END;
+  const tornLength = isLast ? end - start !== frame.end : end - start <= frame.end;
+  return openMemory(message, frame, { start, tornLength, mends: [] }, selection);
 }
 
 /** Someone else's content, or a memory whose first pages are damaged. */

@@ -77,25 +77,3 @@ export function journalsFor(home: string, { uid, randomUid }: Tag): Journal[] {
 export function discardJournal({ path }: Journal): void {
   rmSync(path, { force: true });
 }
-
-/**
- * The step to go on from, or null if the tag has changed since: it must look as it did after some number of steps,
- * except in the page that was being written. That page may read right and be weak, so the earliest such step counts.
- */
-export function resumePoint({ before, steps }: Journal, held: Uint8Array): number | null {
-  const UNKNOWN = -1;
-  // A second torn page is the trace of a repair that was cut off in its turn.
-  for (const torn of [1, 2]) {
-    const expected = Int16Array.from(held, (_, offset) => before[offset] ?? UNKNOWN);
-    for (const [step, { offset, bytes }] of steps.entries()) {
-      const inDoubt = steps.slice(step, step + torn);
-      const matches = (byte: number, at: number): boolean =>
-        byte === expected[at] ||
-        expected[at] === UNKNOWN ||
-        inDoubt.some((page) => at >= page.offset && at < page.offset + page.bytes.length);
-      if (held.every(matches)) return step;
-      if (offset < expected.length) expected.set(bytes.subarray(0, expected.length - offset), offset);
-    }
-  }
-  return null;
-}

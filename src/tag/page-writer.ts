@@ -1,5 +1,5 @@
 import type { Tag } from "../../drivers/tag.js";
-import { equalBytes, mergeRanges, overlaps, type Range } from "../base/bytes.js";
+import { equalBytes, mergeRanges, overlaps, type Range, uint16At } from "../base/bytes.js";
 import { hasCode, OmmError } from "../base/errors.js";
 import type { Patch } from "../format/mend-frame.js";
 import type { Area } from "./area.js";
@@ -83,21 +83,24 @@ export class PageWriter {
 
   /** Of two patches to one page, the later counts. */
   async verify(...patches: Patch[]): Promise<void> {
-    const area = this.#area;
     for (const { start, end } of mergeRanges(patches.map(rangeOf))) {
       const expected = new Uint8Array(end - start);
       for (const { offset, bytes } of patches) if (offset >= start && offset < end) expected.set(bytes, offset - start);
-      try {
-        await area.tag.reread(area.onTag(start), area.onTag(end - 1) + 1 - area.onTag(start));
-      } catch (error) {
-        // Some Type 4 chips show nothing beyond the NDEF length. What comes into view is checked once it has.
-        if (area.tag.type === "type4" && hasCode(error, "TAG_REFUSED")) continue;
-        throw error;
-      }
-      if (!equalBytes(await area.read(start, end - start), expected)) {
+      const held = await this.#readBack(start, end);
+      if (!equalBytes(held, expected.subarray(0, held.length))) {
         throw new OmmError("VERIFY_FAILED", "The tag read back other bytes than were written.", "It may be worn out.");
       }
     }
+  }
+
+  /** Some Type 4 chips show nothing beyond the NDEF length. A first write checks that part once it is in view. */
+  async #readBack(start: number, end: number): Promise<Uint8Array> {
+    const area = this.#area;
+    const from = area.onTag(start);
+    if (await area.unlessHidden(area.tag.reread(from, area.onTag(end - 1) + 1 - from)))
+      return area.read(start, end - start);
+    const shown = Math.min(end, 2 + uint16At(await area.tag.read(0, 2), 0));
+    return shown > start ? area.tag.reread(start, shown - start) : new Uint8Array();
   }
 }
 

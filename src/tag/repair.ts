@@ -5,9 +5,10 @@ import { defaultHome } from "../host/home.js";
 import type { Area } from "./area.js";
 import type { EditOptions } from "./edit.js";
 import { type Inspection, inspect } from "./inspect.js";
-import { discardJournal, type Journal, journalsFor, resumePoint } from "./journal.js";
+import { discardJournal, type Journal, journalsFor } from "./journal.js";
 import { checkWritable, during, PageWriter, rangeOf } from "./page-writer.js";
 import { lackOfMemory } from "./read.js";
+import { type ResumePoint, resumePoint } from "./resume-point.js";
 import { runJournal } from "./rewrite.js";
 import { inArea, isAligned, settling, unfinishedWipes } from "./settle.js";
 
@@ -45,13 +46,16 @@ async function resume(
   area: Area,
   inspection: Inspection,
   journal: Journal,
-  from: number,
+  { from, weak }: ResumePoint,
   options: RepairOptions,
 ): Promise<RepairResult> {
   const { before, steps, firstMark } = journal;
-  if (from > firstMark || inspection.state === "interrupted") {
+  // On some Type 4 chips a torn length hides the marks, and the old content with them.
+  const isHidden = (await area.readAvailable(before.length)).length < before.length;
+  if (from > firstMark || inspection.state === "interrupted" || isHidden) {
     await checkWritable(area, steps.slice(from).map(rangeOf));
-    return { action: "finished", pagesWritten: await runJournal(area, journal, from, options) };
+    const firmed = await writeEach(area, weak, options);
+    return { action: "finished", pagesWritten: firmed + (await runJournal(area, journal, from, options)) };
   }
   // The old content is all there. The page of the first mark is written again, since it may be torn or weak.
   const { start, end } = rangeOf(steps[firstMark] as Patch);
@@ -69,12 +73,8 @@ export async function repairTag(tag: Tag, options: RepairOptions = {}): Promise<
   const { area, state } = inspection;
   const journals = area && tag.formatting === "ndef" ? journalsFor(options.home ?? defaultHome(), tag) : [];
   for (const journal of journals) {
-    const fits =
-      area &&
-      journal.steps.every((step) => rangeOf(step).end <= area.writableSize) &&
-      journal.firstMark < journal.steps.length;
-    const from = fits ? resumePoint(journal, await area.readAvailable(area.writableSize)) : null;
-    if (area && from !== null) return resume(area, inspection, journal, from, options);
+    const point = area && (await resumePoint(area, journal));
+    if (area && point) return resume(area, inspection, journal, point, options);
   }
   if (state === "interrupted") {
     const cause = journals[0]

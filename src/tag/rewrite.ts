@@ -8,7 +8,7 @@ import type { WriteHooks } from "./first-write.js";
 import type { Inspection } from "./inspect.js";
 import { discardJournal, type Journal, journalPath, saveJournal } from "./journal.js";
 import { checkWritable, during, PageWriter, pagesWhere, rangeOf, toSteps } from "./page-writer.js";
-import { isAligned, settling } from "./settle.js";
+import { firmRanges, isAligned, settling } from "./settle.js";
 
 export interface RewriteOptions extends WriteHooks {
   /** The folder for journals. Default: `OMM_HOME`, or the platform's state folder. */
@@ -29,22 +29,25 @@ async function planRewrite(area: Area, { state, found }: Inspection, image: Area
   const markAt = (offset: number): Patch => ({ offset, bytes: rewriteMark(pageSize) });
 
   const guardAt = roundUp(image.start, pageSize);
-  const opening = found && isAligned(area, found) ? await settling(area, found) : [];
+  const old = found && isAligned(area, found) ? found : null;
+  const opening = old ? await settling(area, old) : [];
   const marks = [markAt(guardAt)];
-  if (found && isAligned(area, found)) marks.unshift(markAt(found.start + found.directory.frame.commitAt));
+  if (old) marks.unshift(markAt(old.start + old.directory.frame.commitAt));
   const commits = [pageAt(guardAt), ...(image.commitAt === null ? [] : [pageAt(image.commitAt)])];
   if (image.commitAt !== null) after.set(rewriteMark(pageSize), image.commitAt);
 
   const meanwhile = new Uint8Array(after.length);
   meanwhile.set(before);
   for (const { offset, bytes } of [...opening, ...marks]) meanwhile.set(bytes, offset);
+  const firm = old && state === "memory" ? firmRanges(old) : [];
   const body = pagesWhere(after, pageSize, (page) => {
     const { start, end } = rangeOf(page);
     if (start === guardAt) return false;
     if (end > before.length) return start < image.bytes.length;
     const carries = start > guardAt && start < image.bytes.length && !overlaps({ start, end }, image.free);
-    // On a tag that was cut off, a page can read right and still be weak.
-    return (carries && state === "interrupted") || !equalBytes(meanwhile.subarray(start, end), page.bytes);
+    // Any other page may once have been torn, and can read right and still be weak.
+    const mayBeWeak = !firm.some((range) => overlaps(range, { start, end }));
+    return (carries && mayBeWeak) || !equalBytes(meanwhile.subarray(start, end), page.bytes);
   });
   const steps = toSteps(tag, [...opening, ...marks, ...body, ...commits]);
   return { before, steps, firstMark: toSteps(tag, opening).length, firstCommit: steps.length - commits.length };

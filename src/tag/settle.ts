@@ -1,4 +1,4 @@
-import { equalBytes, isZero, mergeRanges, overlaps } from "../base/bytes.js";
+import { equalBytes, isZero, mergeRanges, overlaps, type Range } from "../base/bytes.js";
 import { commitPage } from "../format/commit-page.js";
 import type { StoredBlock } from "../format/head.js";
 import { rangesOf } from "../format/load.js";
@@ -22,22 +22,36 @@ export function isAligned({ tag }: Area, { start, directory: { frame } }: Found)
   return frame.pageSize % tag.pageSize === 0 && (start + frame.commitAt) % tag.pageSize === 0;
 }
 
-async function wavers(area: Area, { offset, bytes }: Patch): Promise<boolean> {
-  for (let probe = 0; probe < PROBES; probe++) {
+/** True if the page reads as anything but `bytes` in one of so many tries. */
+export async function wavers(area: Area, { offset, bytes }: Patch, probes = PROBES): Promise<boolean> {
+  for (let probe = 0; probe < probes; probe++) {
     if (!equalBytes(await area.tag.reread(area.onTag(offset), bytes.length), bytes)) return true;
   }
   return false;
+}
+
+/** Where a wipe has not begun, the write that was cut off may be the commit itself. */
+async function awaitsWipe(area: Area, found: Found): Promise<boolean> {
+  const { justRemoved } = found.directory;
+  const [first] = wiping(found, justRemoved ? [justRemoved] : []);
+  return !!first && !isZero(await area.read(first.offset, area.tag.pageSize));
 }
 
 /** Makes the commit page say firmly what was just read, before anything else is written. */
 export async function settling(area: Area, found: Found): Promise<Patch[]> {
   const { frame, free, entriesAt, tornCommit, abandoned } = found.directory;
   const commit = inArea(found, { offset: frame.commitAt, bytes: commitPage(free.start - entriesAt, frame) });
-  if (!abandoned) return tornCommit ? [commit] : [];
+  if (!abandoned) return tornCommit || (await awaitsWipe(area, found)) ? [commit] : [];
   const erase = inArea(found, { offset: free.start, bytes: new Uint8Array(frame.pageSize) });
   // Tearing the commit page while the abandoned entry stands would make that entry count. But a page that is torn
   // already could at any time claim the entry, and must be made firm while the entry is still there.
   return !tornCommit && (await wavers(area, commit)) ? [commit, erase] : [erase, commit];
+}
+
+/** The pages that were read back when they were written, and so cannot be weak. */
+export function firmRanges(found: Found): Range[] {
+  const { free, liveBlocks } = found.directory;
+  return [{ start: 0, end: found.start + free.start }, ...wiping(found, liveBlocks).map(rangeOf)];
 }
 
 /** Zeros for the pages of these blocks. */
@@ -56,8 +70,8 @@ export async function unfinishedWipes(
   found: Found,
   distrusted: StoredBlock | null = null,
 ): Promise<Patch[]> {
-  const { blocks, liveBlocks } = found.directory;
-  const needed = wiping(found, liveBlocks).map(rangeOf);
+  const { blocks } = found.directory;
+  const needed = firmRanges(found);
   const patches: Patch[] = [];
   for (const block of blocks.filter(({ removed }) => removed)) {
     const pages: Patch[] = [];

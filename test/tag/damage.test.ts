@@ -3,10 +3,10 @@ import { addBlock, compactMemory, dumpTag, editMemory, events, removeBlock, repa
 import { addId, altered, example, holding, logEvent, noise, read, STAMP, scratchFolder, tap } from "../support/tags.js";
 
 const home = scratchFolder();
+const addFile = (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes: noise(9) }, STAMP);
 
 async function lived(chip = "ntag215") {
   const mock = await holding(chip, example("lifecycle"));
-  const addFile = (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes: noise(9) }, STAMP);
   for (const edit of [logEvent("One"), addFile, addId("asset", "A-1"), logEvent("Two")])
     await editMemory(await tap(mock), edit);
   return mock;
@@ -67,6 +67,29 @@ test("an older value of the commit page hides no edit", async () => {
   const page = (await dataPages(mock)).findIndex(({ label }) => label === "commit page");
   const first = (await dataPages(await holding("ntag215", example("lifecycle"))))[page].bytes;
   expect((await read(altered(mock, (area) => area.set(first, 4 * page)))).memory).toEqual((await read(mock)).memory);
+});
+
+describe("a scratch across the commit page and the entry after it", () => {
+  async function scratched(mock) {
+    const page = (await dataPages(mock)).findIndex(({ label }) => label === "commit page");
+    return spoil(spoil(mock, page), page + 1);
+  }
+
+  test("hides no later edit, and is mended where that entry was a change", async () => {
+    const original = await lived();
+    const mock = await scratched(original);
+    expect(await read(mock)).toMatchObject({ state: "damaged", memory: (await read(original)).memory });
+    await repairTag(await tap(mock), { home });
+    expect(mock.image()).toEqual(original.image());
+  });
+
+  test("costs only an added block where that entry was its own", async () => {
+    const original = await holding("ntag215", example("lifecycle"));
+    await editMemory(await tap(original), addFile);
+    await editMemory(await tap(original), logEvent("Later"));
+    const { state, memory } = await read(await scratched(original));
+    expect([state, memory.blocks.length, events(memory).at(-1).action]).toEqual(["damaged", 3, "Later"]);
+  });
 });
 
 describe("a memory with a damaged change", () => {
