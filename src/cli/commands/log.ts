@@ -1,7 +1,11 @@
 import type { Command } from "commander";
+import type { Tag } from "../../../drivers/tag.js";
+import { OmmError } from "../../base/errors.js";
+import { isSpilledXml } from "../../links/spilled-files.js";
 import { addEvent } from "../../model/edits/index.js";
+import type { Memory } from "../../model/schema.js";
 import { requireEvent } from "../../model/views.js";
-import { readMemory } from "../../tag/read.js";
+import { lackOfMemory, readTag } from "../../tag/read.js";
 import { add } from "../change.js";
 import { action, type Context } from "../context.js";
 
@@ -15,8 +19,23 @@ function addToLog(
   );
 }
 
+/** What could not be fetched may hold a later event that failed, so the gate stays shut without it. */
+async function memoryToJudge({ output }: Context, tag: Tag, follow = false): Promise<Memory> {
+  const reading = await readTag(tag, { follow });
+  const { memory, state, problems } = reading;
+  if (!memory || state !== "memory") throw lackOfMemory(reading);
+  if (!follow && (memory.additionalBlocks || memory.blocks.some(isSpilledXml)))
+    output.warn(["Part of this memory is on a web server. A log there counts only with --follow."]);
+  const missing = problems.find(
+    ({ block }) => block === undefined || memory.blocks.some((each) => each.id === block && isSpilledXml(each)),
+  );
+  if (!missing) return memory;
+  const message = `The log may be incomplete. Not fetched: ${missing.url}. ${missing.message}`;
+  throw new OmmError("GATE_CLOSED", message, "Check the web server.");
+}
+
 async function gate(context: Context, name: string, { follow }: { follow?: boolean }): Promise<void> {
-  const event = await context.onTag(async (tag) => requireEvent(await readMemory(tag, { follow }), name), true);
+  const event = await context.onTag(async (tag) => requireEvent(await memoryToJudge(context, tag, follow), name), true);
   context.output.result({ event }, `${event.action} is OK${event.time ? `, at ${event.time}` : ""}.`);
 }
 
