@@ -70,7 +70,12 @@ export async function resumePoint(area: Area, journal: Journal): Promise<ResumeP
   const held = (await area.readAvailable(area.writableSize)).slice();
   const differing = differences(journal, held, pageSize);
   const exact = matchingStep(steps, differing, [], 1);
-  if (exact !== null) return { from: exact, weak: [] };
+  if (exact !== null) {
+    // An old weak page can pass for the torn one. Then the step before is the one that was cut off.
+    const previous = steps[exact - 1];
+    const isWeak = previous && (await area.unlessHidden(wavers(area, previous, PROBES)));
+    return { from: isWeak ? exact - 1 : exact, weak: [] };
+  }
 
   // An edit that was cut off long ago can have left a page that reads differently each time, though no one writes it.
   const suspects = differing.reduce((fewest, pages) => (pages.length < fewest.length ? pages : fewest));

@@ -67,6 +67,25 @@ test("a rewrite does not leave its content in a weak page that happens to read r
   }
 });
 
+test("repair writes a torn page again where an older weak page follows it", async () => {
+  const memory = example("assembly");
+  const original = await holding("ntag215", example("label"));
+  const rewrite = (tag) => writeMemory(tag, memory, { force: true, home });
+  const offsets = [];
+  const watched = await tap(copyOf(original));
+  const write = watched.write.bind(watched);
+  watched.write = (offset, bytes) => offsets.push(offset) && write(offset, bytes);
+  await rewrite(watched);
+  const step = offsets.findIndex((offset) => offset > 300);
+  for (const seed of SEEDS) {
+    const mock = copyOf(original);
+    await cut(mock, { write: 1, outcome: "unstable", seed }, (tag) => tag.write(offsets[step + 1], noise(4, seed)));
+    await cut(mock, { write: step + 1, outcome: "unstable", seed }, rewrite);
+    await repairTag(await tap(mock), { home });
+    for (let again = 0; again < 4; again++) expect((await read(mock)).memory, `seed ${seed}`).toEqual(memory);
+  }
+});
+
 test("a removed block is overwritten only after its commit page is firm", async () => {
   const mock = await holding("ntag215", example("label"));
   const { memory } = await editMemory(await tap(mock), addFile);
