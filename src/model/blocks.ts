@@ -1,7 +1,8 @@
 import { fromBase64, toBase64, utf8 } from "../base/bytes.js";
+import { OmmError } from "../base/errors.js";
 import { serialize } from "../xml/serialize.js";
 import { characterFault } from "../xml/syntax.js";
-import type { Block, Payload, SubjectTag, Typed } from "./schema.js";
+import type { Block, Memory, Payload, SubjectTag, Typed } from "./schema.js";
 
 /** In the first of `languages` that the block has (`de-AT` also takes `de`), else in English, else the first. */
 export function titleOf({ titles = [] }: Block, languages: readonly string[] = []): string | undefined {
@@ -13,6 +14,13 @@ export function titleOf({ titles = [] }: Block, languages: readonly string[] = [
     if (title) return title.text;
   }
   return titles[0]?.text;
+}
+
+export function noSuchBlock({ additionalBlocks }: Memory, id: string): OmmError {
+  const hint = additionalBlocks
+    ? `More blocks are at ${additionalBlocks.value}. --follow reads them, and no edit changes them.`
+    : "`omm read --toc` lists its blocks.";
+  return new OmmError("NOT_FOUND", `The memory has no block "${id}"${additionalBlocks ? " on the tag" : ""}.`, hint);
 }
 
 export function isEncrypted({ format }: Block): boolean {

@@ -77,7 +77,23 @@ export class Pairing {
       const message = `Neither ${this.whole} nor ${part.primaryID.value} knows of the other.`;
       throw new OmmError("NOT_FOUND", message, "`omm read` lists an object's parts and wholes.");
     }
+    if (this.#action === "join" && this.#relation !== this.#inverse) this.#refuseIfReversed(part, whole);
     return this.#record(part, whole, this.#inverse);
+  }
+
+  /** Two tags tapped in the wrong order would each contain the other, and a history cannot be taken back. */
+  #refuseIfReversed(part: Memory, whole: Memory): void {
+    const holds = (memory: Memory, other: Memory, isPart: boolean): boolean =>
+      relationsWith(memory, other).some(
+        ({ present, relation }) => present && (isPart ? inverseRelation(relation) : relation) === WHOLE_TO_PART,
+      );
+    const [outer, inner] = this.#relation === WHOLE_TO_PART ? [whole, part] : [part, whole];
+    if (!holds(inner, outer, false) && !holds(outer, inner, true)) return;
+    throw new OmmError(
+      "TAG_REFUSED",
+      `${outer.primaryID.value} is itself a part of ${inner.primaryID.value}. Nothing was written.`,
+      "Tap the two in the other order, or split them first.",
+    );
   }
 
   #editWhole(whole: Memory, part: Memory): Memory {

@@ -27,6 +27,7 @@ test("a gate does not open on half a log", async () => {
   await omm(`write memory.json --spill public --spill-url http://127.0.0.1:${server.address().port} --mock tag.nfc`);
 
   expect((await omm("log require Test --mock tag.nfc")).stderr).toContain("only with --follow");
+  expect((await omm("block get 2 --mock tag.nfc")).stderr).toContain("--follow");
   const followed = () => omm("log require Test --follow --mock tag.nfc");
   expect(await followed()).toMatchObject({ code: 4, stderr: expect.stringContaining('status "failed') });
   serving = false;

@@ -4,7 +4,7 @@ import { OmmError } from "../../base/errors.js";
 import { readInput } from "../../host/files.js";
 import { KeyStore } from "../../keys/store.js";
 import { linkTo } from "../../links/link.js";
-import { isEncrypted } from "../../model/blocks.js";
+import { isEncrypted, noSuchBlock } from "../../model/blocks.js";
 import { defaultMediaType } from "../../model/edits/blocks.js";
 import { addBlock, type BlockDetails, newMemory, removeBlock } from "../../model/edits/index.js";
 import { encryptBlock, openBlock } from "../../model/encryption.js";
@@ -59,7 +59,7 @@ async function get(context: Context, id: string, { follow }: { follow?: boolean 
   const problem = problems.find((each) => (block ? each.block === id : each.block === undefined));
   if (problem)
     throw new OmmError("NOT_FOUND", `Not fetched: ${problem.url}. ${problem.message}`, "Check the web server.");
-  if (!block) throw new OmmError("NOT_FOUND", `The memory has no block "${id}".`, "`omm read --toc` lists its blocks.");
+  if (!block) throw noSuchBlock(memory, id);
 
   const bytes = await openBlock(memory, block, isEncrypted(block) ? new KeyStore().load() : []);
   if (context.output.json)

@@ -1,6 +1,6 @@
 import { toBase64 } from "../../base/bytes.js";
 import { OmmError } from "../../base/errors.js";
-import { payloadOf } from "../blocks.js";
+import { noSuchBlock, payloadOf } from "../blocks.js";
 import { nonEmpty } from "../nodes.js";
 import { nextBlockId } from "../numbering.js";
 import type { Block, Memory, Stamp, SubjectTag } from "../schema.js";
@@ -65,5 +65,5 @@ export function addBlock(memory: Memory, details: BlockDetails, stamp: Stamp): M
 export function removeBlock(memory: Memory, id: string): Memory {
   const blocks = memory.blocks.filter((block) => block.id !== id);
   if (blocks.length < memory.blocks.length) return { ...memory, blocks };
-  throw new OmmError("NOT_FOUND", `The memory has no block "${id}".`, "`omm read --toc` lists its blocks.");
+  throw noSuchBlock(memory, id);
 }
