@@ -1,4 +1,5 @@
 import type { Tag } from "../../drivers/tag.js";
+import { equalBytes } from "../base/bytes.js";
 import { OmmError } from "../base/errors.js";
 import type { Patch } from "../format/mend-frame.js";
 import { defaultHome } from "../host/home.js";
@@ -42,6 +43,13 @@ export async function mend({ area, found }: Inspection, options: RepairOptions =
   );
 }
 
+/** No mark shows where both are torn, or where a torn length makes a Type 4 chip hide them. */
+async function holdsOldContent(area: Area, { before, steps, firstMark }: Journal): Promise<boolean> {
+  const held = await area.readAvailable(before.length);
+  const { start, end } = rangeOf(steps[firstMark + 1] ?? (steps[firstMark] as Patch));
+  return held.length === before.length && equalBytes(held.subarray(start, end), before.subarray(start, end));
+}
+
 async function resume(
   area: Area,
   inspection: Inspection,
@@ -50,9 +58,7 @@ async function resume(
   options: RepairOptions,
 ): Promise<RepairResult> {
   const { before, steps, firstMark } = journal;
-  // On some Type 4 chips a torn length hides the marks, and the old content with them.
-  const isHidden = (await area.readAvailable(before.length)).length < before.length;
-  if (from > firstMark || inspection.state === "interrupted" || isHidden) {
+  if (from > firstMark || inspection.state === "interrupted" || !(await holdsOldContent(area, journal))) {
     await checkWritable(area, steps.slice(from).map(rangeOf));
     const firmed = await writeEach(area, weak, options);
     return { action: "finished", pagesWritten: firmed + (await runJournal(area, journal, from, options)) };

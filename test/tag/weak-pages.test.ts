@@ -86,6 +86,16 @@ test("repair writes a torn page again where an older weak page follows it", asyn
   }
 });
 
+test("repair does not take two torn marks for a rewrite that never began", async () => {
+  const mock = await holding("ntag215", example("label"));
+  const { memory } = await editMemory(await tap(mock), logEvent("Polishing"));
+  const page = (await dumpTag(await tap(mock))).pages.slice(4).findIndex(({ label }) => label === "commit page");
+  await cut(mock, { write: 2, outcome: "garbage" }, (tag) => compactMemory(tag, { home }));
+  const torn = altered(mock, (area) => area.set(noise(4), 4 * page));
+  expect(await repairTag(await tap(torn), { home })).toMatchObject({ action: "finished" });
+  expect(await read(torn)).toMatchObject({ state: "memory", memory });
+});
+
 test("a removed block is overwritten only after its commit page is firm", async () => {
   const mock = await holding("ntag215", example("label"));
   const { memory } = await editMemory(await tap(mock), addFile);
