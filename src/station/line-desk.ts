@@ -1,10 +1,10 @@
 import type { Readers } from "../../drivers/transport.js";
 import { OmmError } from "../base/errors.js";
-import type { Job, LineEvent, LineOptions, VoidedLabel } from "../batch/index.js";
+import type { Fault, Job, LineEvent, LineOptions, Progress, VoidedLabel } from "../batch/index.js";
 import { jobReport, prepareJob, runLine, voidLabel } from "../batch/index.js";
 import type { Bench } from "./bench.js";
 import type { Board } from "./board.js";
-import { ledgerFor, standingOf } from "./job-ledger.js";
+import { JobLedger } from "./job-ledger.js";
 import { problemOf } from "./problem.js";
 import type { JobRequest, VoidRequest } from "./requests.js";
 import type { LineState } from "./state.js";
@@ -21,7 +21,8 @@ export class LineDesk {
   readonly #bench: Bench;
   readonly #board: Board;
   readonly #settings: Settings;
-  #chosen: { job: Job; ledger: string } | null = null;
+  /** A job with faults has no ledger. */
+  #chosen: { job: Job; ledger: JobLedger | null } | null = null;
   #run: { stop: AbortController; ended: Promise<void> } | null = null;
   #tapCount = 0;
 
@@ -37,19 +38,25 @@ export class LineDesk {
     const job = await prepareJob(input);
     const { rowCount, faults } = job;
     const sound = faults.length === 0;
-    const ledger = sound ? (this.#settings.ledger ?? ledgerFor(job, this.#settings.home, name)) : null;
-    const standing = ledger === null ? null : await standingOf(job, ledger);
+    const runName = name?.trim() || null;
+    const ledger = sound ? new JobLedger(job, this.#settings, runName) : null;
+    const standing = await ledger?.standing();
+    const repeats = await ledger?.repeats();
+    // A job that has been started is still chosen, for its report and its doubtful rows. Only resuming is refused.
+    if (repeats?.refusal && !standing?.progress) throw repeats.refusal;
     const preview = Array.from({ length: sound ? Math.min(PREVIEWS, rowCount) : 0 }, (_, i) => job.preview(i + 1));
 
     this.clear();
-    this.#chosen = { job, ledger: ledger ?? "" };
+    this.#chosen = { job, ledger };
     this.#board.set("job", {
       template: input.template.name,
       rows: input.rows?.name ?? null,
+      name: runName,
       rowCount,
       faultCount: faults.length,
       faults: faults.slice(0, FAULTS_SHOWN),
-      warnings: [...job.warnings],
+      warnings: [...job.warnings, ...(repeats ? [repeats.message] : [])],
+      repeats: repeats?.count ?? 0,
       preview,
       ledger: standing?.name ?? null,
       locking: standing?.locking ?? false,
@@ -81,10 +88,16 @@ export class LineDesk {
         }
         this.#note(event);
       };
-      const run = async (): Promise<void> => {
+      const work = async (): Promise<Progress> => {
         await this.#bench.rest();
-        const options = { ...this.#settings, ledger, lock, signal: stop.signal, onEvent };
-        const outcome = await runLine(job, this.#readers, options).then(
+        // Again, since another station with this folder may have been at work since the job was chosen.
+        const refusal = (await ledger.repeats())?.refusal;
+        if (refusal) throw refusal;
+        const { secrets } = this.#settings;
+        return runLine(job, this.#readers, { secrets, ledger: ledger.location, lock, signal: stop.signal, onEvent });
+      };
+      const run = async (): Promise<void> => {
+        const outcome = await work().then(
           (progress) => ({ progress, problem: null }),
           (error: unknown) => {
             reject(error);
@@ -106,16 +119,16 @@ export class LineDesk {
   }
 
   async void({ by, reason, ...which }: VoidRequest): Promise<VoidedLabel> {
-    const chosen = this.#job();
-    const voided = await voidLabel(chosen.ledger, which, { by, reason });
-    const { progress } = await standingOf(chosen.job, chosen.ledger);
-    if (progress && this.#chosen === chosen) this.#show({ progress });
+    const { ledger } = this.#job();
+    const voided = await voidLabel(ledger.location, which, { by, reason });
+    const { progress } = await ledger.standing();
+    if (progress && this.#chosen?.ledger === ledger) this.#show({ progress });
     return voided;
   }
 
   report(): Promise<string> {
     const { job, ledger } = this.#job();
-    return jobReport(job, ledger);
+    return jobReport(job, ledger.location);
   }
 
   #note(event: LineEvent): void {
@@ -147,11 +160,12 @@ export class LineDesk {
     if (progress) this.#board.set("line", { ...idle, ...line, ...changes, progress });
   }
 
-  #job(): { job: Job; ledger: string } {
+  #job(): { job: Job; ledger: JobLedger } {
     if (!this.#chosen) throw new OmmError("NOT_FOUND", "No job has been chosen.", "Choose a template and rows first.");
-    const [fault] = this.#chosen.job.faults;
-    if (fault) throw new OmmError("BAD_INPUT", fault.message, fault.hint);
-    return this.#chosen;
+    const { job, ledger } = this.#chosen;
+    if (ledger) return { job, ledger };
+    const { message, hint } = job.faults[0] as Fault;
+    throw new OmmError("BAD_INPUT", message, hint);
   }
 
   #refuseWhileRunning(): void {

@@ -50,7 +50,11 @@ export class Pairer {
 
   async #feed(stay: Stay): Promise<void> {
     const current = this.#current;
-    if (!current) return;
+    if (!current) {
+      // Or the page would show the outcome in place of this tag. A pairing that expired is unfinished work, and stays.
+      if (this.#board.state.pairing?.next === "done") this.cancel();
+      return;
+    }
     const { pairing, whole, uid } = current;
     const problem = await stay
       .write((tag, onProgress) => {

@@ -12,8 +12,8 @@ const flag = z.boolean().optional();
 
 const file = z.strictObject({ name: text, base64: z.string() }).transform(({ name, base64 }, context): InputFile => {
   const bytes = Buffer.from(base64, "base64");
-  // Buffer skips what is not base64, which would store a mangled file without a word.
-  if (bytes.toString("base64") !== base64) context.addIssue("it is not base64");
+  // Buffer skips what is not base64, which would store a mangled file without a word. Line breaks are usual.
+  if (bytes.toString("base64") !== base64.replace(/\s/g, "")) context.addIssue("it is not base64");
   if (bytes.length > MAX_FILE_BYTES) context.addIssue(`${name} is larger than the limit of ${MAX_FILE_BYTES} bytes`);
   return { name, bytes: new Uint8Array(bytes) };
 });

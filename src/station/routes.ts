@@ -58,8 +58,10 @@ export function routes({ board, bench, pairer, desk, home }: Parts): Hono {
     if (warnings.length > 0) context.header("Omm-Warning", encodeURIComponent(warnings.join(" ")));
     return download(context, name, bytes);
   });
-  api.get("/tags/:uid/blocks/:id", async (context) => {
-    const { uid, id } = context.req.param();
+  api.get("/tags/:uid/payload", async (context) => {
+    const uid = context.req.param("uid");
+    // A block's ID is any text, and a path cannot hold one such as "..".
+    const id = context.req.query("block");
     const memory = bench.find(uid, true).visit.contents?.memory;
     const block = memory?.blocks.find((each) => each.id === id);
     if (!memory || !block) throw new OmmError("NOT_FOUND", `The tag has no block "${id}".`, "Check its ID.");

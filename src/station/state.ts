@@ -49,11 +49,15 @@ export interface JobState {
   template: string;
   /** Null for a job that only counts up. */
   rows: string | null;
+  /** The run name. */
+  name: string | null;
   rowCount: number;
   faultCount: number;
   /** The first of them. */
   faults: Fault[];
   warnings: string[];
+  /** How many rows that are still to be written have a primary ID that another job has issued. */
+  repeats: number;
   preview: LabelPreview[];
   /** Null while there are faults. */
   ledger: string | null;

@@ -132,7 +132,7 @@ test("a file comes back byte for byte as a download, encrypted or not", async ()
     await call("POST", "changes", { ...target, change: { ...change, encrypt } });
     const { id, format } = (await contents()).memory.blocks.at(-1);
     expect(format.encryption).toBe(encrypt ? "aes256" : undefined);
-    const response = await send("GET", `tags/${target.uid}/blocks/${id}`);
+    const response = await send("GET", `tags/${target.uid}/payload?block=${id}`);
     expect(response.headers.get("Content-Type")).toBe("application/octet-stream");
     expect(await response.text()).toBe("<h1>é</h1>");
   }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { useBrowser } from "./browser.js";
+import { SMALL_TOUCH, useBrowser } from "./browser.js";
 
 const open = useBrowser();
 const TEMPLATE = readFileSync("examples/line/template.xml");
@@ -34,6 +34,16 @@ test("a job is checked, mended, previewed, run to its end and reported", async (
   await press("Void");
   await press("Void it");
   await see("Resume the line");
+});
+
+test("on a small screen, a job's faults come into view", async () => {
+  const { page, press, choose, card } = await open({}, SMALL_TOUCH);
+  await press("Line");
+  await choose("Template", "template.xml", TEMPLATE);
+  await choose("Rows", "rows.csv", rows("9.52123E+12"));
+  await page.getByText("More options").click();
+  await press("Check the job");
+  await expect.poll(async () => (await card("Faults").boundingBox()).y, { timeout: 10_000 }).toBeLessThan(500);
 });
 
 test("each result has its own word, shape, colour and sound", async () => {
@@ -96,4 +106,61 @@ test("the line goes on while the page is closed, and doubtful rows are settled o
   await shelf("Next label");
   await heading("Row 2");
   expect(await page.locator(".totals").innerText()).toMatch(/Written\s+2 \/ 12/);
+});
+
+test("sorted rows are refused, and a run name asks before it repeats their IDs", async () => {
+  const { page, press, choose, see, fill, shelf, heading } = await open();
+  const [header, ...lines] = rows("9521234000204").trim().split("\n");
+  await press("Line");
+  await see("If the station has been restarted, choose the same files");
+  await choose("Template", "template.xml", TEMPLATE);
+  await page.getByText("More options", { exact: true }).click();
+  // Rows that are chosen later take the place of a count.
+  await fill("Count", "5");
+  await choose("Rows", "rows.csv", [header, ...lines].join("\n"));
+  await see("rows.csv");
+  await press("Check the job");
+  await press("Start the line");
+  await shelf("Next label");
+  await heading("Row 1");
+  await press("Stop");
+
+  await press("Choose another job");
+  await choose("Template", "template.xml", TEMPLATE);
+  await choose("Rows", "sorted.csv", [header, ...lines.reverse()].join("\n"));
+  await see("sorted.csv");
+  await press("Check the job");
+  await see("give a new run name under More options");
+  await page.getByText("More options", { exact: true }).click();
+  await fill("Run name", "Spares");
+  await press("Check the job");
+  await see("Repeats IDs that are on tags");
+  await press("Start the line");
+  await see('The run "Spares" puts 1 primary ID on a second tag.');
+  await press("Issue them again");
+  await heading("Rejected");
+});
+
+test("the page still answers with many tabs of it left open", async () => {
+  const { page, url, press, heading, put } = await open();
+  // A headless browser shows all its tabs.
+  const hide = (tab, hidden: boolean) =>
+    tab.evaluate((value) => {
+      Object.defineProperty(document, "hidden", { value, configurable: true });
+      document.dispatchEvent(new Event("visibilitychange"));
+    }, hidden);
+  await hide(page, true);
+  for (let tabs = 0; tabs < 6; tabs++) {
+    const tab = await page.context().newPage();
+    await tab.goto(url);
+    await tab.getByText("Put a tag on the reader").waitFor();
+    await hide(tab, true);
+  }
+  await put("motor");
+  await hide(page, false);
+  await heading("M-5531");
+  await press("Lift the tag");
+  await press("Line");
+  await press("Use the example job");
+  await heading("12 labels");
 });

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratch, station, upload } from "./station.js";
@@ -8,6 +8,7 @@ const template = upload(
   JSON.stringify({ primaryID: { type: "url", value: "https://example.com/{{serial}}" } }),
 );
 const jobOf = (rows: string, name = "rows.csv") => ({ template, rows: upload(name, rows) });
+const serialsOf = (digits: string) => jobOf(["serial", ...digits].join("\n"));
 
 async function line(options = {}) {
   const running = await station(options);
@@ -67,7 +68,7 @@ test("after a restart, the same rows resume however they were saved, and changed
   const first = await line();
   const { ledger } = await first.call("PUT", "job", jobOf("serial\n1\n2\n3\n"));
   // Under another name, a later version would issue a started job's rows again.
-  expect(ledger).toBe(join(first.home, "jobs", "6a2e29a99e958f4b.sqlite"));
+  expect(ledger).toBe(join(first.home, "jobs", "1a59dcb7f3f72a11.sqlite"));
   await first.call("PUT", "line");
   await first.tap("next");
   await first.close();
@@ -80,6 +81,74 @@ test("after a restart, the same rows resume however they were saved, and changed
   expect((await state()).line.progress).toMatchObject({ rows: 4, written: 1, open: 3 });
   await call("PUT", "line");
   expect(await tap("next")).toMatchObject({ result: "written", row: 2 });
+});
+
+/** Chooses these serials, and writes the first `labels` of them. */
+async function run({ call, tap }, serials: string, labels: number, name?: string) {
+  await call("POST", "demo", { type: "lift" });
+  const job = await call("PUT", "job", { ...serialsOf(serials), name });
+  expect(await call("PUT", "line")).toMatchObject({ running: true });
+  for (let label = 0; label < labels; label++) await tap("next");
+  await call("DELETE", "line");
+  return job;
+}
+
+test("rows that were sorted or cut down do not issue their IDs again", async () => {
+  const running = await line();
+  const { call, tap } = running;
+  await run(running, "1234", 2);
+  await call("POST", "demo", { type: "lift" });
+  await call("PUT", "line");
+  await tap("snatched");
+  await call("DELETE", "line");
+  expect(await call("PUT", "job", serialsOf("4321"))).toMatchObject({
+    code: "BAD_INPUT",
+    message: expect.stringContaining("3 of these primary IDs. The first is https://example.com/3 in row 2"),
+  });
+  expect((await call("PUT", "job", serialsOf("34"))).message).toContain("one of these primary IDs");
+  await call("POST", "job/voids", { row: 3 });
+  expect(await call("PUT", "job", serialsOf("34"))).toMatchObject({ repeats: 0, warnings: [] });
+});
+
+test("a new run name repeats IDs with a warning, and only once", async () => {
+  const running = await line();
+  await run(running, "123", 1);
+  const again = await run(running, "123", 1, "Spares");
+  expect(again).toMatchObject({ name: "Spares", repeats: 1, warnings: [expect.stringContaining("already issued")] });
+  expect(again.ledger).toBe(join(running.home, "jobs", "1a59dcb7f3f72a11.a1a6e9ff40aa17e6.sqlite"));
+  expect((await running.call("PUT", "job", { ...serialsOf("321"), name: "spares " })).code).toBe("BAD_INPUT");
+  expect(await run(running, "123", 1)).toMatchObject({ repeats: 0 });
+});
+
+test("a job does not start or resume once another has issued its open rows, but still gives its report", async () => {
+  const first = await line();
+  await run(first, "123", 1);
+  await run(await line({ home: first.home }), "34", 1);
+  expect((await first.call("PUT", "line")).message).toContain("https://example.com/3 in row 3");
+  expect(await first.present("motor")).toHaveProperty("uid");
+  expect(await first.call("PUT", "job", serialsOf("123"))).toMatchObject({ repeats: 1 });
+  expect(await (await first.send("GET", "job/report")).text()).toContain("https://example.com/1,written");
+});
+
+test("a ledger that cannot be read is not passed over", async () => {
+  const running = await line();
+  await run(running, "12", 0);
+  const damaged = join(running.home, "jobs", "0123456789abcdef.sqlite");
+  writeFileSync(damaged, "not a database ".repeat(100));
+  expect((await running.call("PUT", "job", serialsOf("34"))).message).toContain(damaged);
+});
+
+test("a station with one ledger takes no run name, and does not advise one", async () => {
+  const running = await line({ ledger: join(scratch(), "shared.sqlite") });
+  await run(running, "12", 1);
+  expect((await running.call("PUT", "job", { ...serialsOf("12"), name: "Spares" })).code).toBe("BAD_USAGE");
+  expect((await running.call("PUT", "job", serialsOf("21"))).hint).toMatch(/another `--ledger`\.$/);
+});
+
+test("a file may come in lines, as the base64 command gives it", async () => {
+  const { call } = await line();
+  const wrapped = { ...template, base64: `${template.base64.replace(/.{76}/g, "$&\n")}\n` };
+  expect(await call("PUT", "job", { ...serialsOf("12"), template: wrapped })).toMatchObject({ faultCount: 0 });
 });
 
 test("a doubtful row is voided by its UID, and issued again", async () => {

@@ -29,16 +29,22 @@ test("titles are in the browser's language, a tag's text stays text, and only HT
     { lang: "de", text: "Rezept" },
   ];
   const blocks = [
-    { id: "1", titles, payload: { text: markup } },
+    { id: "..", titles, payload: { text: markup } },
     { id: "2", titles: [{ text: markup }], link: { value: "javascript:void(0)" } },
     { id: "3", link: { value: "https://example.com/manual" } },
   ];
   const tag = blank("ntag216");
-  await writeMemory(await openTag(mockTransport(tag)), { version: 1, primaryID: { value: "data:,x" }, blocks });
+  await writeMemory(await openTag(mockTransport(tag)), {
+    version: 1,
+    primaryID: { value: `data:,${"W".repeat(300)}` },
+    blocks,
+  });
   const readers = new MockReaders();
   readers.present(tag);
-  const { page, see, card } = await open({ openReaders: async () => readers }, { locale: "de-AT" });
+  const { page, see, card, download } = await open({ openReaders: async () => readers }, { locale: "de-AT" });
   await see("Rezept");
+  expect(String((await download("Save Rezept")).bytes)).toBe(markup);
+  expect((await page.locator("h1").boundingBox()).height).toBeLessThan(50);
   expect((await card("Other blocks").innerText()).split(markup)).toHaveLength(3);
   expect(await page.locator("main img").count()).toBe(0);
   const links = await page.locator("main a:not([href^='#'])").evaluateAll((all) => all.map(({ href }) => href));
@@ -63,6 +69,7 @@ test("an interrupted tag is repaired, and of a damaged one the rest is kept", as
   const { shelf, see, press, card, contents } = await open();
   await shelf("Interrupted");
   await see("The tag left in mid-write.");
+  expect(await card("Tag").innerText()).not.toContain("Used");
   await press("Repair");
   await card("Tag").getByText("Object memory").waitFor();
   await shelf("Damaged");

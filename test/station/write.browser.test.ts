@@ -104,6 +104,24 @@ test("a tag pulled in mid-write keeps its memory, and the form is ready for anot
   await see("Event added");
 });
 
+test("a tag pulled while it is overwritten is not taken for another, and spaces around a pasted ID go", async () => {
+  const { page, present, press, fill, see, contents } = await open();
+  await present("motor");
+  await press("Write");
+  await press("Start a memory");
+  await fill("Primary ID", " urn:example:new ");
+  await page.getByLabel("Pull away in mid-write").click();
+  await press("Start memory");
+  await press("Overwrite");
+  await see("Off the reader");
+  await present("motor");
+  await press("Use it as it is now");
+  await press("Start memory");
+  await press("Overwrite");
+  await see("Memory started");
+  expect((await contents()).memory.primaryID.value).toBe("urn:example:new");
+});
+
 test("overwriting, removing and locking ask first", async () => {
   const { page, present, press, fill, see, contents } = await open();
   await present("gearbox");
@@ -155,11 +173,13 @@ test("two objects are joined and split by tapping both, through a wrong tag and 
     await see("This is not the tag of the whole.");
     await present("gearbox");
     await heading(end);
-    await press("Close");
     const expected = { id: "https://id.example.com/motor/M-5531", present: end === "Joined" };
     expect((await contents()).parts.at(-1)).toMatchObject(expected);
+    if (end === "Joined") await press("Close");
   }
+  // The next tag shows with no click.
   await present("motor");
+  await heading("M-5531");
   expect((await contents()).parts).toMatchObject([{ relation: "part_of", present: false }]);
 });
 

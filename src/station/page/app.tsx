@@ -80,7 +80,7 @@ function Disconnected({ link }: { link: Link }) {
     link === "lost"
       ? [
           "The station does not answer",
-          "Check that `omm serve` is running. If it was started again, open its new address.",
+          "Check that `omm serve` is running. If it was started again, open its new address. A job goes on when its files are chosen again.",
         ]
       : ["This address does not open the station", "Use the whole address that `omm serve` printed, with its token."];
   return (

@@ -15,7 +15,7 @@ const BY_WORDING: [RegExp, string][] = [
   [/`omm read[^`]*`/, "Tap"],
   [/`omm compact`/, "Free up space"],
   [/run the same command again/, "do this again"],
-  [/For another job, .*/, "To issue every row afresh, choose the job again with a run name, under More options."],
+  [/give a new run name/, "$& under More options"],
 ];
 
 export function cureOf({ code, hint }: Problem): string {

@@ -1,10 +1,10 @@
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { identifiers } from "../../../model/views.js";
 import type { JobState, StationState } from "../../state.js";
 import { call } from "../client.js";
 import { count, number } from "../format.js";
 import { Card } from "../ui/card.js";
-import { useConfirm } from "../ui/confirm.js";
+import { type Question, useConfirm } from "../ui/confirm.js";
 import { Check } from "../ui/fields.js";
 import { Notice, Prose, Trouble, Warnings } from "../ui/notice.js";
 import { useAction } from "../use-action.js";
@@ -12,11 +12,16 @@ import { isComplete } from "./cues.js";
 import { ReportButton, Totals } from "./totals.js";
 import { Doubtful, Spoilt } from "./voiding.js";
 
-const LOCKING = {
-  title: "Lock every label for good?",
-  text: "No label of this job can ever be written again, and its memory cannot grow.",
-  verb: "Start and lock",
-};
+const LOCKED = "No label of this job can ever be written again, and its memory cannot grow.";
+
+function beforeStarting({ repeats, name }: JobState, lock: boolean): Question | null {
+  // With no run name, the station refuses to repeat an ID.
+  if (repeats > 0 && name !== null) {
+    const twice = `The run "${name}" puts ${count(repeats, "primary ID")} on a second tag.`;
+    return { title: "Issue IDs again?", text: lock ? `${twice} ${LOCKED}` : twice, verb: "Issue them again" };
+  }
+  return lock ? { title: "Lock every label for good?", text: LOCKED, verb: "Start and lock" } : null;
+}
 
 export function JobReview({ state: { line, readers }, job }: { state: StationState; job: JobState }) {
   const [wantsLock, setLock] = useState(false);
@@ -32,10 +37,16 @@ export function JobReview({ state: { line, readers }, job }: { state: StationSta
       <section class={`plate ${complete ? "good" : "accent"}`} aria-label="Job">
         <div class="identity">
           <p class="badges">
-            <span class="badge good">{complete ? "Every row is on a tag" : "Every row has passed its checks"}</span>
+            {job.repeats > 0 && !complete ? (
+              <span class="badge warn">Repeats IDs that are on tags</span>
+            ) : (
+              <span class="badge good">{complete ? "Every row is on a tag" : "Every row has passed its checks"}</span>
+            )}
           </p>
           <h1>{complete ? "Job complete" : count(job.rowCount, "label")}</h1>
-          <p class="muted">{[job.template, job.rows ?? "counting up"].join(" · ")}</p>
+          <p class="muted">
+            {[job.template, job.rows ?? "counting up", job.name && `run "${job.name}"`].filter(Boolean).join(" · ")}
+          </p>
         </div>
         {line && <Totals line={line} />}
       </section>
@@ -43,7 +54,7 @@ export function JobReview({ state: { line, readers }, job }: { state: StationSta
       <Trouble problem={action.problem ?? line?.problem ?? readers.problem} />
       <div class="actions">
         {!complete && (
-          <button type="button" class="button primary" onClick={() => ask(lock ? LOCKING : null, start)}>
+          <button type="button" class="button primary" onClick={() => ask(beforeStarting(job, lock), start)}>
             {line ? "Resume the line" : "Start the line"}
           </button>
         )}
@@ -61,12 +72,18 @@ export function JobReview({ state: { line, readers }, job }: { state: StationSta
   );
 }
 
-function Faults({ job: { faults, faultCount, warnings } }: { job: JobState }) {
+function Faults({ job }: { job: JobState }) {
+  const { faults, faultCount, warnings } = job;
+  // They follow the form, which can fill the screen.
+  const top = useRef<HTMLDivElement>(null);
+  useEffect(() => void top.current?.scrollIntoView({ block: "center" }), [job]);
   return (
     <>
-      <Notice tone="bad" title={`The job has ${count(faultCount, "fault")}, so it cannot start.`}>
-        <p>Mend the files, choose them again and check the job.</p>
-      </Notice>
+      <div ref={top}>
+        <Notice tone="bad" title={`The job has ${count(faultCount, "fault")}, so it cannot start.`}>
+          <p>Mend the files, choose them again and check the job.</p>
+        </Notice>
+      </div>
       <Warnings warnings={warnings} />
       <Card title="Faults" aside={faultCount > faults.length && <small>The first {faults.length}</small>}>
         <dl class="pairs">

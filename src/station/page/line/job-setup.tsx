@@ -12,7 +12,7 @@ const OPTIONS: Record<string, FieldLook> = {
   start: { label: "First number", type: "number", placeholder: "1", help: "The value of {{seq}} on the first label." },
   chip: { label: "Chip", suggestions: ["ntag213", "ntag215", "ntag216"], help: "Checks that every label fits on it." },
   sheet: { label: "Sheet", help: "For a workbook with several." },
-  name: { label: "Run name", help: "A new name starts the same rows afresh." },
+  name: { label: "Run name", help: "A new name lets IDs that are on tags be issued again." },
 };
 
 export function JobSetup({ station, isDemo }: { station: StationState["station"]; isDemo: boolean }) {
@@ -28,28 +28,35 @@ export function JobSetup({ station, isDemo }: { station: StationState["station"]
     const given = Object.entries(options)
       .filter(([, value]) => value.trim())
       .map(([name, value]) => [name, OPTIONS[name]?.type === "number" ? Number(value) : value.trim()]);
-    const job = { template: template.body, rows: options.count ? undefined : rows?.body, ...Object.fromEntries(given) };
+    const job = { template: template.body, rows: rows?.body, ...Object.fromEntries(given) };
     void action.run(() => call("PUT", "job", job));
+  };
+  // Rows and a count exclude each other, so the later one stands.
+  const chooseRows = (upload: Upload | null): void => {
+    setRows(upload);
+    setOptions((given) => ({ ...given, count: "" }));
+  };
+  const setOption = (name: string, value: string): void => {
+    setOptions({ ...options, [name]: value });
+    if (name === "count" && value) setRows(null);
   };
   const maxBytes = station.maxFileBytes;
   return (
     <Card title="Choose a job">
-      <p class="muted">Each row goes on exactly one tag. The same files resume a job where it stopped.</p>
+      <p class="muted">
+        Each row goes on exactly one tag. If the station has been restarted, choose the same files and options again:
+        the job goes on where it stopped.
+      </p>
       <form onSubmit={onSubmit}>
         <div class="fields">
           <FileField label="Template" help="XML or JSON" maxBytes={maxBytes} value={template} onChange={setTemplate} />
-          <FileField label="Rows" help="CSV or xlsx" maxBytes={maxBytes} value={rows} onChange={setRows} />
+          <FileField label="Rows" help="CSV or xlsx" maxBytes={maxBytes} value={rows} onChange={chooseRows} />
         </div>
         <details>
           <summary>More options</summary>
           <div class="fields">
             {Object.entries(OPTIONS).map(([name, look]) => (
-              <Field
-                key={name}
-                {...look}
-                value={options[name] ?? ""}
-                onChange={(value) => setOptions({ ...options, [name]: value })}
-              />
+              <Field key={name} {...look} value={options[name] ?? ""} onChange={(value) => setOption(name, value)} />
             ))}
           </div>
         </details>

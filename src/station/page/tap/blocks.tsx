@@ -42,7 +42,7 @@ function OtherBlock({ block, uid }: { block: Block; uid: string }) {
   const bytes = payloadBytes(block);
   const description = titleOf({ id, titles: descriptions }, navigator.languages);
   const facts = [namespace, format?.mediaType, bytes && count(bytes.length, "byte")];
-  const download = () => action.run(() => save(`tags/${uid}/blocks/${encodeURIComponent(id)}`));
+  const download = () => action.run(() => save(`tags/${uid}/payload?block=${encodeURIComponent(id)}`));
   return (
     <li>
       <div class="heading">

@@ -40,7 +40,7 @@ export function TagPlate({ visit, contents: { tag, state, memory } }: { visit: V
         <dd>{chipName(tag)}</dd>
         <dt>UID</dt>
         <dd class="mono">{tag.uid}</dd>
-        {tag.capacity > 0 && (
+        {tag.capacity > 0 && state !== "interrupted" && (
           <>
             <dt>Used</dt>
             <dd>

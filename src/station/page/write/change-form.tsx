@@ -42,7 +42,7 @@ export function ChangeForm({ task, station, visit, contents }: Props) {
   const suits = task.anyTag || shown.state === "memory";
   const result = done?.uid === contents.tag.uid ? done.result : null;
 
-  const filled = Object.entries(draft.text).filter(([, value]) => value.trim());
+  const filled = Object.entries(draft.text).flatMap(([name, value]) => (value.trim() ? [[name, value.trim()]] : []));
   const entered = { text: Object.fromEntries(filled), upload: draft.upload, contents: shown };
   const change = suits && (by || !task.signed) && task.change(entered);
   const request = change && isThere && !action.busy && !result ? { ...target, change, by: by ?? undefined } : null;
@@ -71,7 +71,10 @@ export function ChangeForm({ task, station, visit, contents }: Props) {
   const status = () => {
     if (action.busy) return <Writing visit={visit} />;
     if (result) return <Done task={task} result={result} />;
-    if (!isMeant) return <OtherTag meantFor={draft.meantFor} onRetarget={() => edit({ meantFor: contents })} />;
+    if (!isMeant) {
+      const Mismatch = target.uid === contents.tag.uid ? ChangedTag : OtherTag;
+      return <Mismatch meantFor={draft.meantFor} onRetarget={() => edit({ meantFor: contents })} />;
+    }
     if (action.problem) return <Trouble problem={action.problem} />;
     if (!isThere) return <Notice tone="warn" title="Put the tag back on the reader." />;
     return request && !task.untried && <Verdict fit={fit} />;
@@ -141,7 +144,28 @@ function Done({ task, result: { pagesWritten, free } }: { task: Task; result: Ch
   );
 }
 
-function OtherTag({ meantFor, onRetarget }: { meantFor: TagContents; onRetarget: () => void }) {
+interface MismatchProps {
+  meantFor: TagContents;
+  onRetarget: () => void;
+}
+
+/** The right tag with another memory or none, as after a write that was cut off. */
+function ChangedTag({ onRetarget }: MismatchProps) {
+  return (
+    <Notice tone="warn" title="This tag no longer holds what it did when the change was begun.">
+      <div class="actions">
+        <button type="button" class="button" onClick={onRetarget}>
+          Use it as it is now
+        </button>
+        <a class="button" href="#tap">
+          See what it holds
+        </a>
+      </div>
+    </Notice>
+  );
+}
+
+function OtherTag({ meantFor, onRetarget }: MismatchProps) {
   const { uid, primaryID } = targetOf(meantFor);
   return (
     <Notice tone="warn" title="This is not the tag that the change was begun for.">
