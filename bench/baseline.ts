@@ -12,7 +12,7 @@ import { serialize } from "../src/xml/serialize.js";
 
 const TNF_MIME = 2;
 
-export function minifiedXml(memory: Memory): string {
+function minifiedXml(memory: Memory): string {
   return serialize(memoryToElement(memory)).replace(/>\n *</g, "><");
 }
 

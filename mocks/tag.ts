@@ -11,11 +11,13 @@ export type Chip = Type2Chip | Type4Chip | Type5Chip | ClassicChip;
 
 /** A tag that behaves as its chip does, and keeps its memory from tap to tap. */
 export class MockTag {
+  /** @internal */
   readonly chip: Chip;
+  /** @internal */
   readonly quirks: Quirks;
   /** Called after each page write, a torn one too, with the count so far. */
   onWrite: ((writes: number) => void) | undefined;
-  /** How often it has been pulled away. A tap lasts while this stays the same. */
+  /** How often it has been pulled away. A tap lasts while this stays the same. @internal */
   pulls = 0;
   private readonly counter = new Writes((cut) => {
     if (cut && !cut.stays) this.pulls++;
@@ -32,7 +34,7 @@ export class MockTag {
     return this.counter.count;
   }
 
-  /** PWD_AUTH commands so far, right or wrong. */
+  /** PWD_AUTH commands so far, right or wrong. @internal */
   get passwordTries(): number {
     return this.chip.type === "type2" ? this.chip.passwordTries : 0;
   }

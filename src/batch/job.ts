@@ -1,7 +1,7 @@
 import { findLayout, type Layout, layouts } from "../../tag-layouts/index.js";
 import { OmmError } from "../base/errors.js";
 import { printable } from "../base/printable.js";
-import { encode, shortestLength } from "../format/encode.js";
+import { encode, shortestLength, USUAL_PAGE } from "../format/encode.js";
 import type { Memory } from "../model/schema.js";
 import { formatTime } from "../model/time.js";
 import { type Fault, findFaults, sampleUid } from "./check.js";
@@ -43,7 +43,6 @@ export interface Job {
   preview(row: number): LabelPreview;
 }
 
-const USUAL_PAGE = 4;
 const labelsOfJob = new WeakMap<Job, Labels>();
 
 /** Reads the template and the rows, and checks every row. It rejects only if a file cannot be read at all. */

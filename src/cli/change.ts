@@ -34,7 +34,7 @@ export function summary(
 }
 
 /** Tries an addition on a memory of no consequence, so that bad arguments are refused before any tag is waited for. */
-export function rehearse(context: Context, edit: (memory: Memory, stamp: Stamp) => Memory): void {
+function rehearse(context: Context, edit: (memory: Memory, stamp: Stamp) => Memory): void {
   edit(newMemory("urn:omm:rehearsal"), context.stamp());
 }
 

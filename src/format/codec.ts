@@ -3,19 +3,17 @@ import { checkMemory } from "../model/check.js";
 import type { Memory } from "../model/schema.js";
 import { isRewriteMark } from "./commit-page.js";
 import type { Damage } from "./contents.js";
-import { assemble, encode, shortestLength } from "./encode.js";
+import { assemble, encode, shortestLength, USUAL_PAGE } from "./encode.js";
 import { MAX_MESSAGE, parseFrame } from "./frame.js";
 import { readMessage } from "./message.js";
 
 // The format for programs that reach tags in their own way, such as Web NFC.
 
-const PAGE_SIZE = 4;
-
 /** A whole NDEF message that holds the memory, with at least `free` bytes left for edits. */
 export function encodeMemory(memory: Memory, { free = 0 }: { free?: number } = {}): Uint8Array {
   if (!Number.isInteger(free) || free < 0)
     throw new OmmError("BAD_USAGE", `Cannot keep ${free} bytes free.`, "Give a whole number.");
-  const encoded = encode(checkMemory(memory), PAGE_SIZE);
+  const encoded = encode(checkMemory(memory), USUAL_PAGE);
   const length = shortestLength(encoded, free);
   if (length <= MAX_MESSAGE) return assemble(encoded, { length, start: 0, last: true }).bytes;
   throw new OmmError(

@@ -24,6 +24,9 @@ export interface Message {
   free: Range;
 }
 
+/** The page of nearly every chip, by which a memory is sized where no chip is named. */
+export const USUAL_PAGE = 4;
+
 /** Below this many bytes of records, keeping blocks apart costs too little to be worth a second try. */
 const TRY_TOGETHER_FROM = 256;
 

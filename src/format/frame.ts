@@ -8,7 +8,7 @@ import { shortVarintAt, varint } from "./varint.js";
 
 // The frame is all that never changes after the first write: both NDEF record headers, the primary ID and the head.
 
-export const MAGIC = [0x4f, 0x4d];
+const MAGIC = [0x4f, 0x4d];
 export const FORMAT_VERSION = 1;
 /** An entry has twelve bits for a position, in steps of four bytes. */
 export const MAX_MESSAGE = 4095 * 4;

@@ -2,7 +2,7 @@
 export class Malformed extends Error {}
 
 /** How much one memory may unfold to, in characters and nodes. A few bytes on a stranger's tag must not fill the host. */
-export const MAX_UNFOLDED = 4 * 1024 * 1024;
+const MAX_UNFOLDED = 4 * 1024 * 1024;
 
 /** What is left of MAX_UNFOLDED while one memory is decoded. */
 export class Allowance {

@@ -5,7 +5,7 @@ export const NEXT = Symbol("next");
 /** The primary ID from the first NDEF record. */
 export const PRIMARY = Symbol("primary");
 /** In last place among the children: any further nodes. */
-export const REST = Symbol("rest");
+const REST = Symbol("rest");
 
 export type ValuePattern = string | typeof VALUE | typeof NEXT | typeof PRIMARY;
 

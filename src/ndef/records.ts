@@ -16,9 +16,6 @@ const HAS_ID = 0x08;
 
 export const TNF = { empty: 0, wellKnown: 1, unknown: 5, unchanged: 6, reserved: 7 } as const;
 
-/** Flags, type length, a long payload length and an ID length. */
-export const LONGEST_HEADER = 7;
-
 /** Where the parts of a record lie, which its first bytes tell. */
 export interface RecordOutline {
   flags: number;

@@ -1,5 +1,5 @@
 import type { Tag } from "../../drivers/tag.js";
-import { idOf } from "../format/contents.js";
+import { type Damage, idOf } from "../format/contents.js";
 import type { Memory } from "../model/schema.js";
 import { carriedBy, geometryOf, imageOfMemory } from "./area-image.js";
 import type { EditOptions, EditResult } from "./edit.js";
@@ -25,20 +25,27 @@ function salvage({ memory, damage, loaded }: Found): Memory {
   return { ...memory, blocks: [...ids].flatMap((id) => kept.get(id) ?? []) };
 }
 
-/** Writes a memory afresh, as a journaled rewrite, so that the space of edits and removed blocks is free again. */
-export async function compactMemory(tag: Tag, options: CompactOptions = {}): Promise<EditResult> {
+/**
+ * Writes a memory afresh, as a journaled rewrite, so that the space of edits and removed blocks is free again.
+ * `damage` is what `force` has given up or mended.
+ */
+export async function compactMemory(
+  tag: Tag,
+  options: CompactOptions = {},
+): Promise<EditResult & { damage: Damage[] }> {
   checkReserve(options.reserve);
   const inspection = await inspect(tag);
-  const { area, found, state } = inspection;
+  const { area, found, state, damage } = inspection;
   if (!area || !found || (state === "damaged" && !options.force)) throw lackOfMemory(inspection);
   const { frame, free, entriesAt } = found.directory;
   const memory = salvage(found);
   const aligned = isAligned(area, found);
   const isCompact = state === "memory" && aligned && !found.tornLength && free.start === entriesAt;
-  if (isCompact && options.reserve === undefined) return { memory, pagesWritten: 0, free: free.end - free.start };
+  if (isCompact && options.reserve === undefined)
+    return { memory, damage, pagesWritten: 0, free: free.end - free.start };
 
   const reserve = options.reserve ?? (aligned ? frame.end : undefined);
   const image = await imageOfMemory(await geometryOf(area), memory, reserve, await carriedBy(area, found));
   const pagesWritten = await rewrite(area, inspection, image, options);
-  return { memory, pagesWritten, free: image.free.end - image.free.start };
+  return { memory, damage, pagesWritten, free: image.free.end - image.free.start };
 }

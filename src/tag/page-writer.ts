@@ -58,6 +58,11 @@ export async function checkWritable(area: Area, ranges: Range[]): Promise<void> 
   }
 }
 
+const isRefusal = (error: unknown) => hasCode(error, "TAG_LOCKED", "TAG_PROTECTED", "TAG_REFUSED");
+
+/** Some tags show that they are closed only by refusing a write. If that was the first, they hold what they held. */
+class RefusedAtOnce extends OmmError {}
+
 /** Writes whole pages at offsets of the area, reads them back, and counts them. */
 export class PageWriter {
   written = 0;
@@ -74,7 +79,9 @@ export class PageWriter {
   async write(...patches: Patch[]): Promise<void> {
     const { tag } = this.#area;
     for (const { offset, bytes } of toSteps(tag, patches)) {
-      await tag.write(this.#area.onTag(offset), bytes);
+      await tag.write(this.#area.onTag(offset), bytes).catch((error: unknown) => {
+        throw this.written === 0 && isRefusal(error) ? new RefusedAtOnce(error.code, error.message, error.hint) : error;
+      });
       this.written += bytes.length / tag.pageSize;
       this.#onProgress?.({ written: this.written, total: this.#total });
     }
@@ -106,8 +113,9 @@ export class PageWriter {
 
 /** Adds to a failure in mid-write what the tag now holds, and what to do. A refusal by then is no clean refusal. */
 function cutOff(error: unknown, holds: string, hint: string): unknown {
-  if (!(error instanceof OmmError) || hasCode(error, "BAD_INPUT", "NO_LEDGER")) return error;
-  const refused = hasCode(error, "VERIFY_FAILED", "TAG_LOCKED", "TAG_PROTECTED", "TAG_REFUSED");
+  if (!(error instanceof OmmError) || error instanceof RefusedAtOnce) return error;
+  if (hasCode(error, "BAD_INPUT", "NO_LEDGER")) return error;
+  const refused = error.code === "VERIFY_FAILED" || isRefusal(error);
   return new OmmError(refused ? "VERIFY_FAILED" : "TAG_LEFT", `${error.message} ${holds}`, hint, { cause: error });
 }
 

@@ -1,5 +1,5 @@
 import { freshArea, type Layout, layouts } from "../../tag-layouts/index.js";
-import { type Encoded, encode, roomLeft, shortestLength } from "../format/encode.js";
+import { type Encoded, encode, roomLeft, shortestLength, USUAL_PAGE } from "../format/encode.js";
 import { recordLength } from "../format/record.js";
 import { checkMemory } from "../model/check.js";
 import type { Memory } from "../model/schema.js";
@@ -24,8 +24,6 @@ export interface Plan {
   /** Smallest first. */
   chips: ({ id: string; name: string; capacity: number } & Fit)[];
 }
-
-const USUAL_PAGE = 4;
 
 function geometryOfLayout(layout: Layout): Geometry {
   const { size, pageSize, controlTlvs } = freshArea(layout);

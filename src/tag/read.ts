@@ -1,12 +1,13 @@
 import type { TagType } from "../../drivers/image.js";
 import type { Tag } from "../../drivers/tag.js";
-import { concat } from "../base/bytes.js";
+import { byteAt, concat } from "../base/bytes.js";
 import { OmmError } from "../base/errors.js";
 import type { Damage } from "../format/contents.js";
+import type { FollowLimits } from "../links/fetcher.js";
 import type { LinkProblem } from "../links/follow.js";
 import { findBlocks } from "../model/blocks.js";
 import type { Block, Memory } from "../model/schema.js";
-import { type NdefRecord, parseMessage } from "../ndef/records.js";
+import { MESSAGE_END, type NdefRecord, parseMessage } from "../ndef/records.js";
 import { capacityOf } from "./geometry.js";
 import { type Found, type Inspection, inspect, type TagState } from "./inspect.js";
 
@@ -27,7 +28,7 @@ export interface Reading {
   state: TagState;
   /** Of a damaged memory, the intact blocks. */
   memory: Memory | null;
-  /** A memory's free space is not fetched, and shows as zeros. None where only a part of a memory was asked for. */
+  /** A memory's free space is not fetched, and shows as zeros. Of a memory read in part, only the first. */
   records: NdefRecord[];
   damage: Damage[];
   /** What `follow` could not fetch. */
@@ -45,8 +46,8 @@ export interface ReadOptions {
   /** The ToC holds no subject tags, so this fetches each block that passes the other filters. */
   subject?: string;
   creator?: string;
-  /** Also fetch linked payloads and additional blocks, over HTTP(S). */
-  follow?: boolean;
+  /** Also fetch linked payloads and additional blocks, over HTTP(S), within the default limits or these. */
+  follow?: boolean | Partial<FollowLimits>;
 }
 
 export async function readTag(tag: Tag, options: ReadOptions = {}): Promise<Reading> {
@@ -56,12 +57,12 @@ export async function readTag(tag: Tag, options: ReadOptions = {}): Promise<Read
     (block === undefined || line.id === block) && findBlocks([line], { namespace, creator }).length > 0;
   const inspection = await inspect(tag, { tocOnly: toc && subject === undefined, ...(filtered && { wants }) });
   const { state, found, damage, warnings } = inspection;
-  const records = found && !toc && !filtered ? await recordsOf(inspection, found) : inspection.records;
+  const records = found ? await recordsOf(inspection, found, Boolean(toc) || filtered) : inspection.records;
   const info = await describe(tag, inspection);
 
   const { memory: whole, problems } =
     found && options.follow
-      ? await (await import("../links/follow.js")).follow(found.memory)
+      ? await (await import("../links/follow.js")).follow(found.memory, options.follow === true ? {} : options.follow)
       : { memory: found?.memory, problems: [] };
   const blocks = findBlocks(whole?.blocks.filter(wants) ?? [], { subject });
   const memory = whole ? { ...whole, blocks: toc ? blocks.map(lineOf) : blocks } : null;
@@ -77,8 +78,16 @@ function lineOf({ id, namespace, creation, titles }: Block): Block {
   };
 }
 
-async function recordsOf({ area }: Inspection, { directory, tornLength }: Found): Promise<NdefRecord[]> {
+async function recordsOf(
+  { area }: Inspection,
+  { directory, tornLength }: Found,
+  partly: boolean,
+): Promise<NdefRecord[]> {
   const { message, free, frame } = directory;
+  if (partly) {
+    const first = await message.read(0, frame.recordAt);
+    return parseMessage(concat([byteAt(first, 0) | MESSAGE_END], first.subarray(1))) ?? [];
+  }
   const range = area?.ndef?.message;
   const end = range && !tornLength ? range.end - range.start : frame.end;
   const tail = end > free.end ? await message.read(free.end, end - free.end) : [];

@@ -196,6 +196,7 @@ describe("edits", () => {
     expect((await stranger("read --json", mock)).json().locked).toEqual(["5"]);
     expect((await stranger("block remove 4", mock)).code).toBe(0);
     await ok("key export keys.json");
+    expect((await omm("key export keys.json")).code).toBe(2);
     await stranger("key import keys.json");
     expect((await stranger("block get 5", mock)).bytes).toEqual(Buffer.from(noise(50)));
   });

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { openTag } from "../../drivers/open-tag.js";
 import { MockTag, mockTransport } from "../../mocks/index.js";
-import { addEvent, addIdentifier, factoryDump, parseMemory, readTag, writeMemory } from "../../src/index.js";
+import { addBlock, addEvent, addIdentifier, factoryDump, parseMemory, readTag, writeMemory } from "../../src/index.js";
 
 /** The example memories, and the chip that each must fit. */
 export const EXAMPLES = {
@@ -27,6 +27,8 @@ export const example = (name) => parseMemory(readFileSync(examplePath(name))).me
 export const STAMP = { who: { type: "email", value: "station2@example.net" }, date: "2026-05-04T13:14:15+02:00" };
 
 export const logEvent = (action) => (memory) => addEvent(memory, { action, status: "OK" }, STAMP);
+export const addFile = (bytes) => (memory) =>
+  addBlock(memory, { namespace: "urn:test:file", title: "File", bytes }, STAMP);
 export const addId = (type, value) => (memory) => addIdentifier(memory, { type, value }, STAMP);
 
 /** A folder that goes when the file's tests end. */

@@ -1,13 +1,23 @@
 import { describe, expect, test } from "vitest";
-import { addBlock, compactMemory, dumpTag, editMemory, events, removeBlock, repairTag } from "../../src/index.js";
-import { addId, altered, example, holding, logEvent, noise, read, STAMP, scratchFolder, tap } from "../support/tags.js";
+import { compactMemory, dumpTag, editMemory, events, removeBlock, repairTag } from "../../src/index.js";
+import {
+  addFile,
+  addId,
+  altered,
+  example,
+  holding,
+  logEvent,
+  noise,
+  read,
+  scratchFolder,
+  tap,
+} from "../support/tags.js";
 
 const home = scratchFolder();
-const addFile = (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes: noise(9) }, STAMP);
 
 async function lived(chip = "ntag215") {
   const mock = await holding(chip, example("lifecycle"));
-  for (const edit of [logEvent("One"), addFile, addId("asset", "A-1"), logEvent("Two")])
+  for (const edit of [logEvent("One"), addFile(noise(9)), addId("asset", "A-1"), logEvent("Two")])
     await editMemory(await tap(mock), edit);
   return mock;
 }
@@ -85,7 +95,7 @@ describe("a scratch across the commit page and the entry after it", () => {
 
   test("costs only an added block where that entry was its own", async () => {
     const original = await holding("ntag215", example("lifecycle"));
-    await editMemory(await tap(original), addFile);
+    await editMemory(await tap(original), addFile(noise(9)));
     await editMemory(await tap(original), logEvent("Later"));
     const { state, memory } = await read(await scratched(original));
     expect([state, memory.blocks.length, events(memory).at(-1).action]).toEqual(["damaged", 3, "Later"]);

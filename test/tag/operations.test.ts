@@ -3,7 +3,6 @@ import { concat } from "../../src/base/bytes.js";
 import { append } from "../../src/format/append.js";
 import { pack } from "../../src/format/pack.js";
 import {
-  addBlock,
   compactMemory,
   dumpTag,
   editMemory,
@@ -27,6 +26,7 @@ import {
 import { ndefTlvHeader } from "../../src/ndef/tlv.js";
 import { inspect } from "../../src/tag/inspect.js";
 import {
+  addFile,
   altered,
   areaOf,
   copyOf,
@@ -43,7 +43,6 @@ import {
 } from "../support/tags.js";
 
 const home = scratchFolder();
-const addFile = (bytes) => (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes }, STAMP);
 const withMessage = (chip, message, prefix = []) =>
   altered(fresh(chip), (area) => area.set(concat(prefix, ndefTlvHeader(message.length), message, [0xfe])));
 const includes = (mock, bytes) => Buffer.from(mock.image().bytes).includes(Buffer.from(bytes));
@@ -87,8 +86,9 @@ describe("reading a part", () => {
     [{ subject: "6336", toc: true }, ["block_7"]],
     [{ block: "none" }, []],
   ])("%o", async (options, ids) => {
-    const { memory } = await read(await holding("ntag216", example("every-field")), options);
+    const { memory, records } = await read(await holding("ntag216", example("every-field")), options);
     expect(memory.blocks.map(({ id }) => id)).toEqual(ids);
+    expect(records).toMatchObject([{ type: "U" }]);
   });
 
   test("the ToC needs no page of any block, not even for one that was added", async () => {
@@ -316,6 +316,13 @@ describe("protection", () => {
       expect(mock.writes).toBe(0);
     }
   });
+});
+
+test("a tag that shows its lock only by refusing the first write is refused, not cut off", async () => {
+  const image = (await holding("slix2", example("label"))).image();
+  const mock = new MockTag({ ...image, lockedBlocks: Array.from({ length: 79 }, (_, block) => block) });
+  const error = await failureOf(editMemory(await tap(mock, "plain"), logEvent("One")));
+  expect([error.code, mock.image().bytes]).toEqual([expect.stringMatching(/^TAG_(LOCKED|REFUSED)$/), image.bytes]);
 });
 
 describe("restore", () => {

@@ -1,19 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
 import { TEAR_OUTCOMES } from "../../mocks/index.js";
-import {
-  addBlock,
-  addPart,
-  dumpTag,
-  editMemory,
-  removeBlock,
-  removeIdentifier,
-  removePart,
-  repairTag,
-} from "../../src/index.js";
+import { addPart, dumpTag, editMemory, removeBlock, removeIdentifier, removePart, repairTag } from "../../src/index.js";
 import { parseMessage } from "../../src/ndef/records.js";
 import { inspect } from "../../src/tag/inspect.js";
 import {
+  addFile,
   addId,
   copyOf,
   example,
@@ -29,7 +21,6 @@ import {
 } from "../support/tags.js";
 
 const home = scratchFolder();
-const addFile = (bytes) => (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes }, STAMP);
 
 const EDITS = {
   "id add": addId("asset", "A-5521"),

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { addBlock, compactMemory, dumpTag, editMemory, removeBlock, repairTag, writeMemory } from "../../src/index.js";
 import {
+  addFile,
   altered,
   areaOf,
   copyOf,
@@ -19,7 +20,6 @@ import {
 
 const home = scratchFolder();
 const SEEDS = Array.from({ length: 24 }, (_, index) => index + 1);
-const addFile = (memory) => addBlock(memory, { namespace: "urn:test:file", title: "File", bytes: noise(20) }, STAMP);
 
 async function cut(mock, pull, operation) {
   mock.pullAt(pull);
@@ -34,7 +34,7 @@ describe.each(["ntag215", "classic1k"])("on %s", (chip) => {
     const { memory } = await editMemory(await tap(original), logEvent("Polishing"));
     for (const seed of SEEDS) {
       const mock = copyOf(original);
-      await cut(mock, { write: 1, outcome: "unstable", seed }, (tag) => editMemory(tag, addFile));
+      await cut(mock, { write: 1, outcome: "unstable", seed }, (tag) => editMemory(tag, addFile(noise(20))));
       await cut(mock, { write: 3, outcome: "garbage", seed }, (tag) => compactMemory(tag, { home }));
       expect(await failureOf(repairTag(await tap(mock), { home })), `seed ${seed}`).toBeUndefined();
       expect(await read(mock), `seed ${seed}`).toMatchObject({ state: "memory", memory });
@@ -44,7 +44,7 @@ describe.each(["ntag215", "classic1k"])("on %s", (chip) => {
 
 test("repair brings a memory back although an earlier wipe left a weak page", async () => {
   const original = await holding("ntag215", example("label"));
-  await editMemory(await tap(original), addFile);
+  await editMemory(await tap(original), addFile(noise(20)));
   for (const seed of SEEDS) {
     const mock = copyOf(original);
     await cut(mock, { write: 4, outcome: "unstable", seed }, (tag) =>
@@ -98,7 +98,7 @@ test("repair does not take two torn marks for a rewrite that never began", async
 
 test("a removed block is overwritten only after its commit page is firm", async () => {
   const mock = await holding("ntag215", example("label"));
-  const { memory } = await editMemory(await tap(mock), addFile);
+  const { memory } = await editMemory(await tap(mock), addFile(noise(20)));
   const pages = (await dumpTag(await tap(mock))).pages.slice(4);
   const page = pages.findIndex(({ label }) => label === "commit page");
   await cut(mock, { write: 2, outcome: "new" }, (tag) => editMemory(tag, (held) => removeBlock(held, "2")));

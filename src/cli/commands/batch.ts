@@ -1,9 +1,9 @@
-import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { OmmError } from "../../base/errors.js";
 import { type Job, jobReport, jobStatus, MAX_ROWS_BYTES, prepareJob, runLine, voidLabel } from "../../batch/index.js";
-import { fileError, readInput, writeAtomically } from "../../host/files.js";
+import { fileError, readInput, sameFile, writeAtomically } from "../../host/files.js";
 import { MAX_MEMORY_BYTES } from "../../model/parse.js";
 import { wholeNumber } from "../arguments.js";
 import { action, type Context } from "../context.js";
@@ -48,8 +48,7 @@ function missingTemplate(): OmmError {
 
 /** Now, and not at the end of a shift. */
 function checkReportPath(report: string, inputs: (string | undefined)[]): void {
-  const real = (path: string) => (existsSync(path) ? realpathSync(path) : resolve(path));
-  if (inputs.some((input) => input !== undefined && real(input) === real(report))) {
+  if (inputs.some((input) => input !== undefined && sameFile(input, report))) {
     throw new OmmError("BAD_USAGE", `The report would overwrite ${report}, which the job needs.`, "Name another file.");
   }
   if (existsSync(report) && statSync(report).isDirectory()) {

@@ -1,4 +1,6 @@
+import { statSync } from "node:fs";
 import type { Command } from "commander";
+import { OmmError } from "../../base/errors.js";
 import { readInput, writeAtomically } from "../../host/files.js";
 import { MAX_KEY_FILE_BYTES } from "../../keys/key-file.js";
 import { type KeyInfo, KeyStore } from "../../keys/store.js";
@@ -29,6 +31,9 @@ function exportKeys(
   if (file === undefined) {
     output.bytes(text);
     return;
+  }
+  if (statSync(file, { throwIfNoEntry: false })?.size) {
+    throw new OmmError("BAD_USAGE", `${file} exists, and may be the only copy of other keys.`, "Name a new file.");
   }
   writeAtomically(file, text, 0o600);
   output.result({ file }, `Saved in ${file}. Whoever has this file can read the blocks.`);

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { taps } from "../../../drivers/taps.js";
 import { toHex } from "../../base/bytes.js";
 import { OmmError } from "../../base/errors.js";
-import { isEncrypted, titleOf } from "../../model/blocks.js";
+import { isEncrypted, noSuchBlock, titleOf } from "../../model/blocks.js";
 import { lockedIn } from "../../model/encryption.js";
 import type { Block, Memory } from "../../model/schema.js";
 import { events, identifiers, parts } from "../../model/views.js";
@@ -74,9 +74,7 @@ async function report({ output }: Context, reading: Reading, { format, lang, blo
     );
   }
   if (unsound || (!memory && (format === "xml" || block !== undefined))) throw lackOfMemory(reading);
-  if (block !== undefined && memory?.blocks.length === 0) {
-    throw new OmmError("NOT_FOUND", `The memory has no block "${block}".`, "`omm read --toc` lists its blocks.");
-  }
+  if (block !== undefined && memory?.blocks.length === 0) throw noSuchBlock(memory, block);
 }
 
 async function watch(context: Context, options: Options): Promise<void> {

@@ -18,6 +18,7 @@ async function compact(context: Context, { force, reserve }: { force?: boolean; 
   const { memory, ...result } = await onTagWriting(context, (tag, onProgress) =>
     compactMemory(tag, { force, reserve, onProgress }),
   );
+  context.output.warn(result.damage.map(({ cause }) => `${cause} What could be read is kept.`));
   const line = summary(result.pagesWritten > 0 ? "Compacted." : "It is compact already.", result);
   context.output.result({ ...result, primaryID: memory.primaryID.value }, line);
 }

@@ -3,7 +3,7 @@ import type { Problem } from "../state.js";
 export const token = new URLSearchParams(location.search).get("token") ?? "";
 
 /** A failure that can be shown as it is. */
-export class Refusal extends Error {
+class Refusal extends Error {
   readonly problem: Problem;
 
   constructor(problem: Problem) {
