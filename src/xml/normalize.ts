@@ -17,7 +17,7 @@ const MAX_BINDINGS = 256;
 
 /** Real files also have it with https, or without the final slash. */
 export function isOmmNamespace(uri: string | undefined): boolean {
-  return uri?.replace(/^https/, "http").replace(/\/?$/, "/") === OMM_NAMESPACE;
+  return uri === OMM_NAMESPACE || uri?.replace(/^https/, "http").replace(/\/?$/, "/") === OMM_NAMESPACE;
 }
 
 /**
@@ -53,11 +53,13 @@ function visit(source: XmlElement, outer: Context): XmlElement {
   };
   const isForeign = (prefix: string, uri: string): boolean => !/^(omm|xml)$/.test(prefix) && !isOmmNamespace(uri);
   const rename = (name: string): string => {
-    const [prefix, local] = (name.includes(":") ? name.split(":") : ["", name]) as [string, string];
+    const colon = name.indexOf(":");
+    const prefix = colon < 0 ? "" : name.slice(0, colon);
+    const local = name.slice(colon + 1);
     if (prefix === "xml") return name;
     const uri = found.get(prefix) ?? "";
     if (prefix && !uri) refuse(source, `the prefix "${prefix}" is not declared`, `Add an xmlns:${prefix} attribute.`);
-    if (isOmmNamespace(uri)) return `omm:${local}`;
+    if (isOmmNamespace(uri)) return prefix === "omm" ? name : `omm:${local}`;
     const own = prefix === "omm" ? freePrefix(found) : prefix;
     declare(own, uri);
     return own ? `${own}:${local}` : local;
@@ -88,9 +90,14 @@ function visit(source: XmlElement, outer: Context): XmlElement {
   const space = attributes.get("xml:space");
   const keepsSpace = space ? space === "preserve" : outer.keepsSpace;
   const isMixed = !isRoot && name !== "omm:block" && text !== "" && !isIndented(name, content);
-  const inner = { found, written: isRoot ? outer.written : written, keepsSpace: keepsSpace || isMixed };
+  const inner = {
+    found,
+    written: isRoot ? outer.written : written,
+    keepsSpace: keepsSpace || isMixed,
+    depth: outer.depth + 1,
+  };
   const children = (keepsSpace || !isIndented(name, content) ? content : content.filter(isElement)).map((child) =>
-    isElement(child) ? visit(child, { ...inner, depth: outer.depth + 1 }) : child,
+    isElement(child) ? visit(child, inner) : child,
   );
   return element(name, Object.fromEntries(attributes), children);
 }
