@@ -37,7 +37,11 @@ await build({
   external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.includes(name)),
   supported: { "dynamic-import": false },
   define: { "import.meta.url": "bundleUrl" },
-  banner: { js: `"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href; ${LICENCES}` },
+  banner: {
+    js: `(function (require, __filename) { "use strict";
+      const bundleUrl = require("node:url").pathToFileURL(__filename).href; ${LICENCES}`,
+  },
+  footer: { js: "})" },
 });
 copyFileSync("src/cli/launch.cjs", COMMAND);
 chmodSync(COMMAND, 0o755);

@@ -8,9 +8,10 @@ const COLUMNS = ["row", "uid", "primaryID", "result"];
 const PAGE_ROWS = 5000;
 /**
  * What a spreadsheet would take for a formula. One that splits at semicolons or tabs ignores our commas and quotes, so
- * to it a cell also begins after those, and after a line break.
+ * to it a cell also begins after those, and after a line break. The full-width forms of the four signs are escaped,
+ * since the command's bundle loads faster as pure ASCII.
  */
-const FORMULA_START = /(^|[;\t\n])(?=[ "]*[=+\-@＝＋－＠])/g;
+const FORMULA_START = /(^|[;\t\n])(?=[ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])/g;
 
 /** A CSV with a line for each row: `row`, `uid`, `primaryID`, `result`, and the row's own cells. */
 export async function jobReport(job: Job, ledger: string): Promise<string> {

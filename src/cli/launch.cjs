@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Runs the bundled command. Parsing it takes longer than reading a tag, so the build saves what V8 compiled during one
+// Runs the bundle, which is one function. Parsing it takes longer than reading a tag, so the build saves what V8 compiled during one
 // read. That serves only the Node and the platform that made it; any other compiles the bundle as usual.
 const { existsSync, readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
@@ -8,7 +8,7 @@ const { Script } = require("node:vm");
 const filename = join(__dirname, "command.cjs");
 const compiled = join(__dirname, `${process.version}-${process.platform}-${process.arch}.cache`);
 
-const script = new Script(`(function (require, __filename) {${readFileSync(filename, "utf8")}\n})`, {
+const script = new Script(readFileSync(filename, "utf8"), {
   filename,
   cachedData: existsSync(compiled) ? readFileSync(compiled) : undefined,
 });
