@@ -15,7 +15,7 @@ export interface Fit {
 }
 
 export interface Plan {
-  /** The shortest NDEF message that holds the memory, on pages of four bytes. */
+  /** The NDEF message with no free space, on pages of four bytes and a chip with room. */
   bytes: number;
   /** Of those, the primary ID, the header and the ToC. */
   headBytes: number;

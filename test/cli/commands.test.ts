@@ -136,6 +136,13 @@ describe("write and read", () => {
     expect((await ok("read --json", whole)).json().parts.at(-1).id).toBe("urn:test:part");
   });
 
+  test("each of plan's lines adds up, though the need differs from chip to chip", async () => {
+    writeFileSync(file("every.json"), JSON.stringify(example("every-field")));
+    const rows = [...(await ok("plan every.json")).stdout.matchAll(/ (\d+) +(\d+) +(fits|no), (\d+) bytes/g)];
+    expect(new Set(rows.map(([, , needs]) => needs)).size).toBeGreaterThan(2);
+    for (const [, holds, needs, fit, rest] of rows) expect(holds - needs).toBe(fit === "fits" ? +rest : -rest);
+  });
+
   test("plan exits 0 even where nothing fits", async () => {
     writeFileSync(
       file("large.json"),

@@ -16,13 +16,16 @@ function plan(context: Context, file: string): void {
     ]),
     "",
     ...table([
-      ["Chip", "Holds", "Fit"],
-      ...chips.map(({ name, capacity, fits, free }) => [
+      ["Chip", "Holds", "Needs", "Fit"],
+      ...chips.map(({ name, capacity, bytes: needs, fits, free }) => [
         name,
         String(capacity),
+        String(needs),
         fits ? `fits, ${free} bytes left` : `no, ${-free} bytes missing`,
       ]),
     ]),
+    "",
+    "Larger pages need more. Where room is short, the blocks are packed together, and need less.",
     ...(chips.some(({ fits }) => fits)
       ? []
       : ["", "It fits no chip. `omm write --spill` keeps the rest on a web server."]),
