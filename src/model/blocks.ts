@@ -16,11 +16,15 @@ export function titleOf({ titles = [] }: Block, languages: readonly string[] = [
   return titles[0]?.text;
 }
 
+/** Says that the memory has no `what`, or only that the tag has none, where it may be at the address `elsewhere`. */
+export function notFound(what: string, hint: string, elsewhere: string | undefined): OmmError {
+  if (elsewhere === undefined) return new OmmError("NOT_FOUND", `The memory has no ${what}.`, hint);
+  const more = `More of it is at ${elsewhere}. --follow reads that, and no edit changes it.`;
+  return new OmmError("NOT_FOUND", `The memory has no ${what} on the tag.`, more);
+}
+
 export function noSuchBlock({ additionalBlocks }: Memory, id: string): OmmError {
-  const hint = additionalBlocks
-    ? `More blocks are at ${additionalBlocks.value}. --follow reads them, and no edit changes them.`
-    : "`omm read --toc` lists its blocks.";
-  return new OmmError("NOT_FOUND", `The memory has no block "${id}"${additionalBlocks ? " on the tag" : ""}.`, hint);
+  return notFound(`block "${id}"`, "`omm read --toc` lists its blocks.", additionalBlocks?.value);
 }
 
 export function isEncrypted({ format }: Block): boolean {

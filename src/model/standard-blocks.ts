@@ -72,6 +72,15 @@ function read(block: Block, kind: Kind): StandardBlock | undefined {
   return isEmpty || entries.length > 0 || wrappers.length > 0 ? { block, dialect, entries } : undefined;
 }
 
+/** The address of what else the memory may say of this kind, where that is not all at hand. */
+export function keptElsewhere({ blocks, additionalBlocks }: Memory, { draft, later }: Kind): string | undefined {
+  const linked = blocks.find(
+    ({ namespace, link, payload }) =>
+      link && !payload && (namespace === draft.namespace || namespace === later.namespace),
+  );
+  return (linked?.link ?? additionalBlocks)?.value;
+}
+
 /** The dialect for new blocks: the later one only where the standard blocks so far are all in it. */
 export function dialectOf({ blocks }: Memory): Dialect {
   const uses = (dialect: Dialect): boolean =>

@@ -73,8 +73,27 @@ export function readPart(entry: XmlElement): Omit<Part, "block"> {
   };
 }
 
+/** The same for a relation's name in either dialect. */
+export function inLaterDialect(relation: string): string {
+  return relation === "part_of" ? "isPartOf" : relation;
+}
+
+/** A stay that one block leaves open goes on in a later one. So a tag can end a stay that is kept on a web server. */
 export function parts(memory: Blocks): Part[] {
-  return view(memory, STRUCTURE, readPart);
+  const stays: Part[] = [];
+  const open = new Map<string, Part>();
+  for (const entry of view(memory, STRUCTURE, readPart)) {
+    const key = `${inLaterDialect(entry.relation)}\0${entry.id}`;
+    const stay = open.get(key);
+    if (!stay || stay.block === entry.block || instantOf(entry.until) < instantOf(stay.since)) {
+      stays.push(entry);
+      if (entry.present) open.set(key, entry);
+    } else if (!entry.present) {
+      Object.assign(stay, { until: entry.until, present: false });
+      open.delete(key);
+    }
+  }
+  return stays;
 }
 
 /** In the order in which they were recorded. */

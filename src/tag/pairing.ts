@@ -1,7 +1,8 @@
 import type { Tag } from "../../drivers/tag.js";
 import { OmmError } from "../base/errors.js";
-import { addPart, inverseRelation, removePart } from "../model/edits/index.js";
+import { addFormerPart, addPart, inverseRelation, removePart } from "../model/edits/index.js";
 import type { Memory, Stamp } from "../model/schema.js";
+import { keptElsewhere, STRUCTURE } from "../model/standard-blocks.js";
 import { parts } from "../model/views.js";
 import { type EditOptions, editMemory } from "./edit.js";
 import { readMemory } from "./read.js";
@@ -74,8 +75,11 @@ export class Pairing {
     if (part.primaryID.value === this.whole)
       throw new OmmError("WRONG_TAG", "This is the whole again.", "Tap the part.");
     if (this.#action === "split" && relationsWith(part, whole).length + relationsWith(whole, part).length === 0) {
-      const message = `Neither ${this.whole} nor ${part.primaryID.value} knows of the other.`;
-      throw new OmmError("NOT_FOUND", message, "`omm read` lists an object's parts and wholes.");
+      const message = `Neither the tag of ${this.whole} nor that of ${part.primaryID.value} names the other.`;
+      const hint = [whole, part].some((memory) => keptElsewhere(memory, STRUCTURE))
+        ? "If the relation is kept on a web server, join the two first, and then split them."
+        : "`omm read` lists an object's parts and wholes.";
+      throw new OmmError("NOT_FOUND", message, hint);
     }
     if (this.#action === "join" && this.#relation !== this.#inverse) this.#refuseIfReversed(part, whole);
     return this.#record(part, whole, this.#inverse);
@@ -105,6 +109,11 @@ export class Pairing {
   #record(memory: Memory, other: Memory, relation: string): Memory {
     const { value: id, type } = other.primaryID;
     if (this.#action === "join") return addPart(memory, { id, type, relation }, this.#stamp);
-    return relationsWith(memory, other).length > 0 ? removePart(memory, { id }, this.#stamp) : memory;
+    if (relationsWith(memory, other).length > 0) return removePart(memory, { id }, this.#stamp);
+    // This side was never told, or keeps its structure on a web server. The other side knows the stay.
+    const stay = relationsWith(other, memory).findLast((known) => inverseRelation(known.relation));
+    if (!stay) return memory;
+    const mirrored = { id, type, relation: inverseRelation(stay.relation) as string, since: stay.since };
+    return addFormerPart(memory, mirrored, stay.until ?? this.#stamp.date, this.#stamp);
   }
 }

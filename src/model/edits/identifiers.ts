@@ -1,8 +1,9 @@
 import { OmmError } from "../../base/errors.js";
+import { notFound } from "../blocks.js";
 import { checkGtin, decodeSgtin96, SGTIN_TYPE } from "../gs1.js";
 import { element } from "../nodes.js";
 import type { Memory, Stamp } from "../schema.js";
-import { IDENTIFIERS } from "../standard-blocks.js";
+import { IDENTIFIERS, keptElsewhere } from "../standard-blocks.js";
 import { identifiers, readIdentifier } from "../views.js";
 import { appendEntry, changeEntries, required } from "./change.js";
 
@@ -50,9 +51,6 @@ export function removeIdentifier(memory: Memory, details: { type: string; value?
     matches(readIdentifier(entry), type, value) ? null : entry,
   );
   if (result !== memory) return result;
-  throw new OmmError(
-    "NOT_FOUND",
-    `The memory has no identifier of the type "${type}"${value === undefined ? "" : ` with the value "${value}"`}.`,
-    "`omm read` lists its identifiers.",
-  );
+  const what = `identifier of the type "${type}"${value === undefined ? "" : ` with the value "${value}"`}`;
+  throw notFound(what, "`omm read` lists its identifiers.", keptElsewhere(memory, IDENTIFIERS));
 }

@@ -4,4 +4,4 @@ export { addBlock, type BlockDetails, removeBlock } from "./blocks.js";
 export { addEvent } from "./events.js";
 export { addIdentifier, checkIdentifier, removeIdentifier } from "./identifiers.js";
 export { newMemory } from "./new-memory.js";
-export { addPart, inverseRelation, removePart } from "./parts.js";
+export { addFormerPart, addPart, inverseRelation, removePart } from "./parts.js";

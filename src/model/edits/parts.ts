@@ -1,9 +1,10 @@
 import { OmmError } from "../../base/errors.js";
+import { notFound } from "../blocks.js";
 import type { XmlElement } from "../element.js";
 import { element, firstNamed } from "../nodes.js";
 import type { Memory, Stamp } from "../schema.js";
-import { STRUCTURE } from "../standard-blocks.js";
-import { parts, readPart } from "../views.js";
+import { type Dialect, keptElsewhere, STRUCTURE } from "../standard-blocks.js";
+import { inLaterDialect, parts, readPart } from "../views.js";
 import { appendEntry, changeEntries, required } from "./change.js";
 import { idTypeOf } from "./new-memory.js";
 
@@ -20,12 +21,24 @@ export function inverseRelation(relation: string): string | undefined {
   return INVERSES.get(relation);
 }
 
-function inLaterDialect(relation: string): string {
-  return relation === "part_of" ? "isPartOf" : relation;
-}
-
 function time(name: string, date: string): XmlElement {
   return element(name, { "omm:encoding": "ISO8601" }, [date]);
+}
+
+interface Stay {
+  id: string;
+  type?: string;
+  relation: string;
+  since?: string;
+}
+
+function entryOf({ id, type = idTypeOf(id), relation, since }: Stay, dialect: Dialect): XmlElement {
+  if (dialect === "draft")
+    return element("omm:id", { "omm:relation": relation, "omm:type": type, "omm:begin": since }, [id]);
+  return element("omm:structureInformation", undefined, [
+    since && time("omm:date", since),
+    element("omm:relation", { "omm:relationType": inLaterDialect(relation), "omm:type": type }, [id]),
+  ]);
 }
 
 /** `id` and `type` are the other object's primary ID. Gives `memory` itself if that relation holds at present. */
@@ -36,7 +49,6 @@ export function addPart(
 ): Memory {
   const id = required(details.id, "part's ID");
   const relation = required(details.relation ?? "has_part", "relation");
-  const type = details.type ?? idTypeOf(id);
   if (id === memory.primaryID.value) {
     throw new OmmError("BAD_USAGE", `${id} is this object itself.`, "Give the primary ID of the other object.");
   }
@@ -45,13 +57,13 @@ export function addPart(
   );
   if (isThere) return memory;
   return appendEntry(memory, STRUCTURE, stamp, (dialect) =>
-    dialect === "draft"
-      ? element("omm:id", { "omm:relation": relation, "omm:type": type, "omm:begin": stamp.date }, [id])
-      : element("omm:structureInformation", undefined, [
-          time("omm:date", stamp.date),
-          element("omm:relation", { "omm:relationType": inLaterDialect(relation), "omm:type": type }, [id]),
-        ]),
+    entryOf({ id, type: details.type, relation, since: stamp.date }, dialect),
   );
+}
+
+/** Records a stay that is over, of which the memory knew nothing. */
+export function addFormerPart(memory: Memory, stay: Stay, until: string, stamp: Stamp): Memory {
+  return appendEntry(memory, STRUCTURE, stamp, (dialect) => ended(entryOf(stay, dialect), dialect, until, until));
 }
 
 /** Ends the present relations with `id`, or just the one named. Gives `memory` itself if they have ended already. */
@@ -60,20 +72,22 @@ export function removePart(memory: Memory, details: { id: string; relation?: str
   const id = details.id.trim();
   const matches = (part: { id: string; relation: string }): boolean =>
     part.id === id && (relation === undefined || inLaterDialect(part.relation) === inLaterDialect(relation));
-  if (!parts(memory).some(matches)) {
-    const what = relation === undefined ? "relation" : `${relation} relation`;
-    throw new OmmError("NOT_FOUND", `The memory has no ${what} with ${id}.`, "`omm read` lists its parts and wholes.");
+  const stays = parts(memory).filter(matches);
+  if (stays.length === 0) {
+    const what = `${relation === undefined ? "" : `${relation} `}relation with ${id}`;
+    throw notFound(what, "`omm read` lists its parts and wholes.", keptElsewhere(memory, STRUCTURE));
   }
+  if (!stays.some(({ present }) => present)) return memory;
   return changeEntries(memory, STRUCTURE, stamp, (entry, dialect, block) => {
     const part = readPart(entry);
     if (!part.present || !matches(part)) return entry;
-    if (dialect === "draft") return { ...entry, attributes: { ...entry.attributes, "omm:end": stamp.date } };
-    return withTimeSpan(entry, block.creation?.date ?? stamp.date, stamp.date);
+    return ended(entry, dialect, block.creation?.date ?? stamp.date, stamp.date);
   });
 }
 
-/** The entry's date becomes the span's beginning. A span needs one, so an undated entry takes `fallback`. */
-function withTimeSpan(entry: XmlElement, fallback: string, end: string): XmlElement {
+/** In the later dialect the entry's date becomes a span's beginning. A span needs one, so an undated entry takes `fallback`. */
+function ended(entry: XmlElement, dialect: Dialect, fallback: string, end: string): XmlElement {
+  if (dialect === "draft") return { ...entry, attributes: { ...entry.attributes, "omm:end": end } };
   const open = firstNamed(entry.children, "omm:timeSpan");
   const date = open ? undefined : firstNamed(entry.children, "omm:date");
   const begin = date ? { ...date, name: "omm:begin" } : time("omm:begin", fallback);
