@@ -3,6 +3,7 @@ import { layouts } from "../tag-layouts/index.js";
 import { byUid, ofType } from "../tag-layouts/match.js";
 import { cardKind } from "./readers/atr.js";
 import { Link } from "./readers/link.js";
+import { checkSecrets } from "./secrets.js";
 import type { Tag, TagSecrets } from "./tag.js";
 import { ClassicTag } from "./tags/classic.js";
 import { ForeignTag } from "./tags/foreign.js";
@@ -13,6 +14,7 @@ import type { Transport } from "./transport.js";
 
 /** Identifies the tag and finds its data area. A card that is no NDEF tag opens too, as `foreign`. */
 export async function openTag(transport: Transport, secrets: TagSecrets = {}): Promise<Tag> {
+  checkSecrets(secrets);
   const link = await Link.open(transport);
   const kind = cardKind(transport.atr);
   switch (kind?.family) {

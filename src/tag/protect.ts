@@ -1,3 +1,4 @@
+import { checkPassword } from "../../drivers/secrets.js";
 import type { Tag } from "../../drivers/tag.js";
 import { hasCode, OmmError } from "../base/errors.js";
 import { inspect } from "./inspect.js";
@@ -31,8 +32,9 @@ export async function lockTag(tag: Tag): Promise<void> {
 }
 
 /** From now on, writing needs this password of four bytes. Anyone can still read. */
-export function protectTag(tag: Tag, password: Uint8Array): Promise<void> {
-  return finishable("protected", () => tag.setPassword(password));
+export async function protectTag(tag: Tag, password: Uint8Array): Promise<void> {
+  checkPassword(password);
+  await finishable("protected", () => tag.setPassword(password));
 }
 
 /** The tag must have been opened with its password. */

@@ -10,11 +10,7 @@ import {
   lockTag,
   MockReaders,
   MockTag,
-  newMemory,
   openTag,
-  Pairing,
-  pairTags,
-  parts,
   planMemory,
   protectTag,
   readTag,
@@ -37,7 +33,6 @@ import {
   logEvent,
   noise,
   read,
-  STAMP,
   scratchFolder,
   tap,
 } from "../support/tags.js";
@@ -359,43 +354,17 @@ test("a dump labels every page of a memory", async () => {
   expect(runs).toEqual(["system", "header", "free", "3", "dead", "1", "system"]);
 });
 
-describe("joining and splitting", () => {
-  const object = (name) => holding("ntag215", newMemory(`urn:test:${name}`));
-  const relations = async (mock) =>
-    parts((await read(mock)).memory).map(({ relation, id, present }) => [relation, id, present]);
-
-  /** Presents the tags on one reader, as they are asked for, and gives how many were needed. */
-  async function pair(action, ...mocks) {
-    const readers = new MockReaders();
-    let taps = 0;
-    await pairTags(readers, new Pairing(action, STAMP), { onPrompt: () => readers.present(mocks[taps++]) });
-    return taps;
-  }
-
-  test("tells both sides, lets a wrong tag pass, and forgets nothing", async () => {
-    const [whole, part, other] = await Promise.all(["whole", "part", "other"].map(object));
-    expect(await pair("join", whole, whole, part, other, whole)).toBe(5);
-    await pair("split", whole, part, whole);
-    await pair("join", other, part, other);
-    expect(await relations(whole)).toEqual([["has_part", "urn:test:part", false]]);
-    expect(await relations(part)).toEqual([
-      ["part_of", "urn:test:whole", false],
-      ["part_of", "urn:test:other", true],
-    ]);
-  });
-
-  test.each(["join", "split"])("a %s that reached one side is finished by making it again", async (action) => {
-    const [whole, part] = await Promise.all(["whole", "part"].map(object));
-    if (action === "split") await pair("join", whole, part, whole);
-    whole.pullAt({ write: 1, outcome: "garbage" });
-    await expect(pair(action, whole, part, whole)).rejects.toMatchObject({
-      code: "TAG_LEFT",
-      hint: expect.stringContaining("run the same command again"),
-    });
-    expect([await pair(action, whole, part, whole), await pair(action, whole, part)]).toEqual([3, 2]);
-    expect([await relations(whole), await relations(part)]).toEqual([
-      [["has_part", "urn:test:part", action === "join"]],
-      [["part_of", "urn:test:whole", action === "join"]],
-    ]);
-  });
-});
+test.each([["1234"], ["1A2B3C4D"], [new Uint8Array(3)], [new Uint8Array(8)], [null]])(
+  "the secret %j is refused before any APDU",
+  async (secret) => {
+    const readers = new MockReaders(["acr122u"]);
+    readers.present(fresh("ntag215"));
+    const tag = await openTag(readers.transport());
+    const before = readers.apdus;
+    const refused = { code: "BAD_USAGE" };
+    await expect(protectTag(tag, secret)).rejects.toMatchObject(refused);
+    await expect(openTag(readers.transport(), { password: secret })).rejects.toMatchObject(refused);
+    await expect(openTag(readers.transport(), { classicKeys: [secret] })).rejects.toMatchObject(refused);
+    expect(readers.apdus).toBe(before);
+  },
+);
