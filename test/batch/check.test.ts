@@ -25,6 +25,16 @@ describe("templates", () => {
     expect(job.preview(12).primaryID).toBe("https://id.example.com/pump/P35-4112");
   });
 
+  test("a bad serial in an SGTIN-96 is one fault, and not the GTIN's", async () => {
+    const lines = ["A17", "0017", ""].map((serial) => `P,9521234000204,${serial},1`);
+    const rows = file("rows.csv", ["model,gtin,serial,lot", ...lines].join("\n"));
+    expect(placesOf(await prepareJob({ template: example("template.xml"), rows }))).toEqual([
+      [1, "serial"],
+      [2, "serial"],
+      [3, "serial"],
+    ]);
+  });
+
   test("a job that only counts needs no rows", async () => {
     const job = await prepareJob({ template: example("counting.json"), count: 3, start: 998 });
     expect([1, 3].map((row) => job.preview(row).primaryID.slice(-7))).toEqual(["/000998", "/001000"]);

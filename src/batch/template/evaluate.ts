@@ -21,8 +21,14 @@ export interface Scope {
 /** Stands in for a wrong GTIN while the other arguments are checked. */
 const SOUND_GTIN = "00000000000000";
 
-export function evaluate({ parts, idType }: Field, scope: Scope): string {
+export function evaluate({ parts, idType }: Field, given: Scope): string {
   let text = "";
+  let sound = true;
+  const fault: Scope["fault"] = (value, error) => {
+    sound = false;
+    given.fault(value, error);
+  };
+  const scope = idType ? { ...given, fault } : given;
   for (const part of parts) {
     const piece = part.kind === "call" ? call(part, scope) : textOf(part, scope);
     // In a GS1 Digital Link, a GTIN follows /01/.
@@ -31,7 +37,8 @@ export function evaluate({ parts, idType }: Field, scope: Scope): string {
     }
     text += piece;
   }
-  if (text && idType) attempt(scope, blamed(parts), () => checkIdentifier({ type: idType, value: text }));
+  // A function that failed gave a stand-in, which is no fault of any cell.
+  if (text && idType && sound) attempt(scope, blamed(parts), () => checkIdentifier({ type: idType, value: text }));
   return text;
 }
 
