@@ -54,14 +54,16 @@ function preview(block: Block, locked: boolean): string[] {
   return cut ? [...shown, `... (${size}; \`omm block get\` prints all)`] : shown;
 }
 
-function entries(block: Block): string[] {
+/** `stays` are the whole memory's, since a later block may end one that this block leaves open. */
+function entries(block: Block, stays: Part[]): string[] {
   const one = { blocks: [block] };
+  const own = stays.filter((part) => part.block === block.id);
   return table([
     ...identifiers(one).flatMap(({ type, value, sgtin }) => [
       [type, value],
       ...(sgtin ? [["", `${sgtin.uri} (GTIN ${sgtin.gtin}, serial ${sgtin.serial})`]] : []),
     ]),
-    ...parts(one).map((part) => [part.relation, part.id, stay(part)]),
+    ...(own.length > 0 ? own : parts(one)).map((part) => [part.relation, part.id, stay(part)]),
     ...events(one).map(({ time, action, status = "", endTime }) => [
       when(time),
       action,
@@ -72,10 +74,10 @@ function entries(block: Block): string[] {
   ]);
 }
 
-function showBlock(block: Block, languages: string[], locked: boolean): string[] {
+function showBlock(block: Block, languages: string[], locked: boolean, stays: Part[]): string[] {
   const { id, namespace, creation, contributions = [], subject, link, previousBlock, descriptions } = block;
   const last = contributions.at(-1);
-  const content = entries(block);
+  const content = entries(block, stays);
   const details = [
     namespace,
     creation && `created ${when(creation.date)} by ${creation.who.value}`,
@@ -94,9 +96,10 @@ function showBlock(block: Block, languages: string[], locked: boolean): string[]
 }
 
 export function showMemory(memory: Memory, languages: string[], locked: string[]): string[] {
+  const stays = parts(memory);
   return [
     `Memory of ${memory.primaryID.value}`,
     ...(memory.additionalBlocks ? [`More blocks at ${memory.additionalBlocks.value}`] : []),
-    ...memory.blocks.flatMap((block) => showBlock(block, languages, locked.includes(block.id))),
+    ...memory.blocks.flatMap((block) => showBlock(block, languages, locked.includes(block.id), stays)),
   ];
 }

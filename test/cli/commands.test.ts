@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { compactMemory, editMemory, newMemory, parseMemory, saveDump } from "../../src/index.js";
+import { addPart, compactMemory, editMemory, newMemory, parseMemory, removePart, saveDump } from "../../src/index.js";
 import { COMMAND, ommIn } from "../support/command.js";
 import {
   altered,
@@ -14,6 +14,7 @@ import {
   holding,
   logEvent,
   noise,
+  STAMP,
   scratchFolder,
   tap,
 } from "../support/tags.js";
@@ -175,6 +176,14 @@ describe("edits", () => {
     const { identifiers, parts, memory } = (await ok("read --json", mock)).json();
     expect([identifiers, parts]).toMatchObject([[{ value: "007" }], [{ id: "urn:test:2", present: false }]]);
     expect(memory.blocks[1].contributions.at(-1).who).toEqual({ type: "duns", value: "123456789" });
+  });
+
+  test("a part that a later block ends is shown as former in the earlier one too", async () => {
+    const joined = addPart(newMemory("urn:test:whole"), { id: "urn:test:part" }, STAMP);
+    const [ending] = removePart(joined, { id: "urn:test:part" }, STAMP).blocks;
+    const mock = mockOf(await holding("ntag215", { ...joined, blocks: [...joined.blocks, { ...ending, id: "2" }] }));
+    const lines = (await ok("read", mock)).stdout.match(/has_part.*/g);
+    expect(lines).toEqual([expect.stringContaining("former"), expect.stringContaining("former")]);
   });
 
   test("part join and split take two dumps", async () => {
