@@ -15,21 +15,14 @@ import { withBundle } from "../test/batch/soak/bundle.js";
 import { pumpJob, pumpRows } from "../test/batch/soak/job.js";
 import { soak } from "../test/batch/soak/soak.js";
 import { startPostgres } from "../test/support/postgres.js";
-
-export interface LineFigure {
-  measure: string;
-  value: number;
-  unit: string;
-  /** The most that it may be. */
-  must?: number;
-}
+import type { Figure } from "./figure.js";
 
 const WARM_UP = 200;
 const TIMED = 500;
 
 /** The line's figures. It throws if the soak finds a row on two tags, a row on none, or a ledger that disagrees. */
-export async function benchLine({ soakLabels = 10_000 } = {}): Promise<LineFigure[]> {
-  const figures: LineFigure[] = [];
+export async function benchLine({ soakLabels = 10_000 } = {}): Promise<Figure[]> {
+  const figures: Figure[] = [];
   const add = (measure: string, value: number, unit: string, must?: number) =>
     figures.push({ measure, value: Number(value.toFixed(2)), unit, must });
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-// Runs the bundle, which is one function. Parsing it takes longer than reading a tag, so the build saves what V8 compiled during one
-// read. That serves only the Node and the platform that made it; any other compiles the bundle as usual.
+// Runs the bundle, which is one function. Parsing it takes longer than reading a tag, so the build saves what V8
+// compiled during one read. That serves only the Node and the platform that made it; any other compiles as usual.
 const { existsSync, readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { Script } = require("node:vm");

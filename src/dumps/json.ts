@@ -1,8 +1,8 @@
 // What the two JSON formats share.
 import * as z from "zod/mini";
 import type { MaybeBytes } from "../../drivers/image.js";
-import { messageOf } from "../base/errors.js";
 import { printable } from "../base/printable.js";
+import { positionIn } from "../model/json.js";
 import { newlineOf, readHex } from "./hex-text.js";
 import { badDump, type Source } from "./source.js";
 
@@ -16,8 +16,8 @@ export function parseJson(source: Source, text: string): JsonObject {
   try {
     json = JSON.parse(text);
   } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const place = position ? `line ${text.slice(0, Number(position)).split("\n").length}` : null;
+    const position = positionIn(error);
+    const place = position === undefined ? null : `line ${text.slice(0, position).split("\n").length}`;
     throw badDump(source, place, "it is not well-formed JSON");
   }
   let level: unknown[] = [json];

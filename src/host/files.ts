@@ -83,3 +83,12 @@ function syncFolder(path: string): void {
     fs.closeSync(folder);
   }
 }
+
+/** With its parents, unless it is there. A failure names `forFile`, where the folder is only made to hold that. */
+export function makeFolder(folder: string, { mode, forFile }: { mode?: number; forFile?: string } = {}): void {
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode });
+  } catch (error) {
+    throw fileError("write", forFile ?? folder, error);
+  }
+}

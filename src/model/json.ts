@@ -19,7 +19,7 @@ export function parseJson(text: string): unknown {
   }
 }
 
-function positionIn(error: unknown): number | undefined {
+export function positionIn(error: unknown): number | undefined {
   const digits = /JSON at position (\d+)/.exec(messageOf(error))?.[1];
   return digits === undefined ? undefined : Number(digits);
 }

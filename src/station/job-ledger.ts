@@ -1,11 +1,11 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { OmmError } from "../base/errors.js";
 import { type Job, soundLabels } from "../batch/job.js";
 import { changeOf, digest, type Fingerprint, findJob } from "../batch/ledger/jobs.js";
 import { jobStatus, type Progress } from "../batch/ledger/status.js";
 import { withStore } from "../batch/ledger/store.js";
-import { fileError } from "../host/files.js";
+import { makeFolder } from "../host/files.js";
 import { findRepeats } from "./repeats.js";
 
 const FILE_NAME = /^[0-9a-f]{16}(\.[0-9a-f]{16})?\.sqlite$/;
@@ -89,11 +89,7 @@ export class JobLedger {
 
 function jobsFolder(home: string): string {
   const folder = join(home, "jobs");
-  try {
-    mkdirSync(folder, { recursive: true });
-  } catch (error) {
-    throw fileError("write", folder, error);
-  }
+  makeFolder(folder);
   return folder;
 }
 

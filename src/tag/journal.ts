@@ -1,11 +1,11 @@
-import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as z from "zod/mini";
 import type { Tag } from "../../drivers/tag.js";
 import { fromHex, toHex } from "../base/bytes.js";
 import { OmmError } from "../base/errors.js";
 import type { Patch } from "../format/mend-frame.js";
-import { fileError, readInput, writeAtomically } from "../host/files.js";
+import { makeFolder, readInput, writeAtomically } from "../host/files.js";
 
 /** All that it takes to finish a rewrite, or to see what the tag held before it. Only the data area is in here. */
 export interface Journal {
@@ -38,11 +38,7 @@ export function journalPath(home: string, uid: string): string {
 }
 
 export function saveJournal({ path, before, steps, firstMark, firstCommit }: Journal): void {
-  try {
-    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
+  makeFolder(dirname(path), { mode: 0o700, forFile: path });
   const stored: z.infer<typeof journalSchema> = {
     format: "omm-nfc journal",
     version: 1,

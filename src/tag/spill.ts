@@ -1,6 +1,5 @@
-import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { fileError, writeAtomically } from "../host/files.js";
+import { makeFolder, writeAtomically } from "../host/files.js";
 import { spill } from "../links/spill.js";
 import type { Memory } from "../model/schema.js";
 import type { Area } from "./area.js";
@@ -30,11 +29,7 @@ export async function spillFor(
   });
   const save = (): string[] =>
     spilled.files.map(({ name, bytes }) => {
-      try {
-        mkdirSync(folder, { recursive: true });
-      } catch (error) {
-        throw fileError("write", folder, error);
-      }
+      makeFolder(folder);
       writeAtomically(join(folder, name), bytes);
       return join(folder, name);
     });

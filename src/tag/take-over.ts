@@ -1,11 +1,11 @@
-import { mkdirSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { TagImage } from "../../drivers/image.js";
 import type { Tag } from "../../drivers/tag.js";
 import { sectorOf, trailerBlock } from "../../tag-layouts/geometry.js";
 import { layouts } from "../../tag-layouts/index.js";
 import { hasCode, OmmError } from "../base/errors.js";
-import { fileError, writeAtomically } from "../host/files.js";
+import { makeFolder, writeAtomically } from "../host/files.js";
 import { defaultHome } from "../host/home.js";
 
 /** Type 2 has a capability container that can be set only once, and Type 4 needs its maker's commands. */
@@ -24,11 +24,7 @@ async function saveCopy(image: TagImage, home: string): Promise<string> {
   const { formatDump } = await import("../dumps/index.js");
   const folder = join(home, "erased");
   const path = join(folder, `${image.uid}-${crypto.randomUUID().slice(0, 8)}.omm.json`);
-  try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
+  makeFolder(folder, { mode: 0o700, forFile: path });
   writeAtomically(path, formatDump(withoutKeys(image), path, layouts()).bytes, 0o600);
   return path;
 }
